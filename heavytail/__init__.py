@@ -1,0 +1,71 @@
+"""Tail estimation for insurance: the package behind the book *Heavy Tails*."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from . import datasets
+from .alerts import (
+    BoundaryFitWarning,
+    HeavytailWarning,
+    InfiniteEstimateWarning,
+    IrregularFitWarning,
+    UndefinedEstimateWarning,
+)
+from .pot.distortions import (
+    Distortion,
+    dual_power_distortion,
+    ph_distortion,
+    tvar_distortion,
+    wang_distortion,
+)
+from .pot.fit import TailFit, fit_tail
+from .pot.measures import endpoint, expected_shortfall, mean, tail_index, value_at_risk
+from .premium import distortion_premium, hill_ph_premium, layer_premium, ph_premium
+from .results import ConfidenceInterval, Estimate
+from .simulation.engine import simulate
+from .simulation.study import Study
+from .simulation.verdicts import Verdict, plausible_range, verdict
+
+if TYPE_CHECKING:
+    from . import plots as plots
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BoundaryFitWarning",
+    "ConfidenceInterval",
+    "Distortion",
+    "Estimate",
+    "HeavytailWarning",
+    "InfiniteEstimateWarning",
+    "IrregularFitWarning",
+    "Study",
+    "TailFit",
+    "UndefinedEstimateWarning",
+    "Verdict",
+    "datasets",
+    "distortion_premium",
+    "dual_power_distortion",
+    "endpoint",
+    "expected_shortfall",
+    "fit_tail",
+    "hill_ph_premium",
+    "layer_premium",
+    "mean",
+    "ph_distortion",
+    "ph_premium",
+    "plausible_range",
+    "simulate",
+    "tail_index",
+    "tvar_distortion",
+    "value_at_risk",
+    "verdict",
+    "wang_distortion",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Matplotlib is slow to import, so the plots load on first use.
+    if name == "plots":
+        return import_module(".plots", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,108 @@
+"""Plots that check a fit and show its uncertainty."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogFormatter
+from scipy.special import betaincinv, ndtr
+
+from ..alerts import silenced
+from ..checks import Floats, number_in_range
+from ..pot import gpd
+from ..pot.fit import TailFit
+from ..pot.measures import tail_index
+from ..pot.target import Model
+from ..results import Estimate, normal_quantile
+from .style import axes_or_new
+
+_PROFILE_POINTS = 24
+
+
+def qq(fit: TailFit, *, confidence_level: float = 0.95, ax: Axes | None = None) -> Axes:
+    """The excesses against the fit, both on the standard exponential scale.
+
+    On that scale the largest losses do not squash the rest. The band holds each point with the
+    given probability if the fitted distribution is the true one.
+    """
+    outside = 1 - number_in_range(confidence_level, "confidence_level", 0, 1)
+    observed = gpd.cumulative_hazard(_exceedances(fit) - fit.threshold, fit.xi, fit.beta)
+    from_top = np.arange(fit.k, 0, -1)
+    expected = -np.log(from_top / (fit.k + 1))
+    low, high = (
+        -np.log(betaincinv(from_top, fit.k + 1 - from_top, level))
+        for level in (1 - outside / 2, outside / 2)
+    )
+
+    ax = axes_or_new(ax)
+    ax.fill_between(expected, low, high, color="0.5", alpha=0.18, lw=0)
+    ax.plot(expected, expected, color="0.3", linewidth=1)
+    ax.plot(expected, observed, ".")
+    ax.set(xlabel="exponential quantile", ylabel="transformed excess")
+    return ax
+
+
+def fitted_tail(fit: TailFit, *, ax: Axes | None = None) -> Axes:
+    """The share of the sample at or above each exceedance, and the fitted survival function.
+
+    Both axes are logarithmic, so a power law is a straight line. If the threshold is not
+    positive, the loss axis is linear.
+    """
+    losses = _exceedances(fit)
+    curve = fit.threshold + gpd.excess_at(np.linspace(0, np.log(5 * fit.k), 200), fit.xi, fit.beta)
+
+    ax = axes_or_new(ax)
+    ax.plot(losses, (fit.k - np.searchsorted(losses, losses)) / fit.n, ".", label="observed")
+    ax.plot(curve, fit.sf(curve), label=f"fitted above {fit.threshold:.4g}")
+    ax.set(xlabel="loss", ylabel="probability of a larger loss", yscale="log")
+    if fit.threshold > 0:
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
+    ax.legend()
+    return ax
+
+
+def profile_likelihood(
+    fit: TailFit,
+    quantity: Callable[[TailFit], Estimate] = tail_index,
+    *,
+    confidence_level: float = 0.95,
+    ax: Axes | None = None,
+) -> Axes:
+    """The profile log-likelihood of a quantity, less its maximum, with the interval's cut-off.
+
+    ``quantity`` takes the fit and returns an estimate, as ``lambda f: ht.value_at_risk(f, 0.999)``
+    does. The curve stops short where the quantity becomes infinite.
+    """
+    _exceedances(fit)
+    z = normal_quantile(number_in_range(confidence_level, "confidence_level", 0, 1))
+    result = quantity(fit)
+    if not isinstance(result, Estimate) or np.ndim(result.value):
+        raise ValueError("quantity must return one Estimate, as ht.mean does.")
+    roots = np.linspace(0, min(1.25 * z, 8), _PROFILE_POINTS + 1)[1:]
+    with silenced():
+        ends = np.array([result.confidence_interval(2 * ndtr(r) - 1, "profile") for r in roots])
+    values = np.concatenate([ends[::-1, 0], [result.value], ends[:, 1]])
+    heights = -(np.concatenate([roots[::-1], [0], roots]) ** 2) / 2
+    if not np.isfinite(ends).any():
+        raise ValueError(
+            f"there is no profile to draw ({result.method}): the quantity is infinite throughout "
+            "the interval, or does not depend on the tail."
+        )
+
+    ax = axes_or_new(ax)
+    ax.plot(values[np.isfinite(values)], heights[np.isfinite(values)])
+    cut_off = f"{100 * confidence_level:g}% cut-off"
+    ax.axhline(-(z**2) / 2, color="0.3", linestyle="--", linewidth=1, label=cut_off)
+    ax.set(xlabel=result.method, ylabel="log-likelihood less its maximum")
+    ax.legend()
+    return ax
+
+
+def _exceedances(fit: TailFit) -> Floats:
+    """The ascending values above the threshold of a single fit."""
+    data = Model.of(fit).data
+    if data.shape:
+        raise ValueError(f"a plot shows one fit, but this has shape {data.shape}; fit one sample.")
+    return data.ordered[0, data.n - fit.k :]

@@ -1,0 +1,1 @@
+"""Peaks over threshold: the fit, the quantities that follow from it, and their intervals."""

@@ -1,0 +1,142 @@
+"""Samples split at a threshold into a body and its exceedances."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..alerts import Problem, UndefinedEstimateWarning
+from ..checks import Floats, Integers, Mask, as_floats, as_samples, in_range
+
+MIN_EXCEEDANCES = 5
+MAX_CASES = 10_000_000
+TOO_FEW = (
+    f"there are fewer than {MIN_EXCEEDANCES} exceedances or all are equal "
+    "(lower the threshold or raise k)"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Exceedances:
+    """One *case* for each pair of a sample and a threshold, held in flat arrays.
+
+    A batch has many samples and a path many thresholds. ``shape`` is what the caller sees.
+    """
+
+    ordered: Floats  # (samples, n), each row ascending
+    row: Integers  # the sample that each case belongs to
+    threshold: Floats
+    k: Integers
+    usable: Mask  # enough exceedances, and not all equal
+    shape: tuple[int, ...]
+    fault: str = TOO_FEW  # why the other cases are not usable
+
+    @property
+    def n(self) -> int:
+        return self.ordered.shape[1]
+
+    @property
+    def rate(self) -> Floats:
+        return self.k / self.n
+
+    def repeated(self, shape: tuple[int, ...]) -> "Exceedances":
+        """Each case once for each entry of an argument with this shape."""
+        times = math.prod(shape)
+        _check_count(self.k.size, "fit(s)", times, "argument(s)")
+        return replace(
+            self,
+            row=np.repeat(self.row, times),
+            threshold=np.repeat(self.threshold, times),
+            k=np.repeat(self.k, times),
+            usable=np.repeat(self.usable, times),
+            shape=self.shape + shape,
+        )
+
+    def excesses(self, cases: Integers) -> Floats:
+        """One ascending row for each case; shorter rows begin with zeros."""
+        top = self.ordered[self.row[cases], self.n - self.k[cases].max() :]
+        top -= self.threshold[cases, None]
+        return np.maximum(top, 0, out=top)
+
+    def blocks(self, values: int, *, equal_k: bool = False) -> Iterator[Integers]:
+        """The usable cases, in blocks whose excesses fill about ``values`` numbers."""
+        cases = np.flatnonzero(self.usable)
+        cases = cases[np.argsort(-self.k[cases], kind="stable")]
+        negated_k, start = -self.k[cases], 0
+        while start < cases.size:
+            stop = start + max(1, values // -negated_k[start])
+            if equal_k:
+                stop = min(stop, np.searchsorted(negated_k, negated_k[start], side="right"))
+            yield cases[start:stop]
+            start = stop
+
+    def whole_samples(self, values: int) -> Iterator[tuple[Integers, Floats]]:
+        """The usable cases with a copy of their samples, about ``values`` numbers at a time."""
+        cases, step = np.flatnonzero(self.usable), max(1, values // self.n)
+        for start in range(0, cases.size, step):
+            block = cases[start : start + step]
+            yield block, self.ordered[self.row[block]]
+
+    def unusable(self) -> Problem:
+        where = ~self.usable.reshape(self.shape)
+        return Problem(where, f"{self.fault}, so the result is NaN", UndefinedEstimateWarning)
+
+
+def split(x: ArrayLike, threshold: ArrayLike | None, k: ArrayLike | None, axis: int) -> Exceedances:
+    """Split each sample at each threshold, or below each of its k largest values."""
+    samples = as_samples(x, axis)
+    n = samples.shape[-1]
+    if (threshold is None) == (k is None):
+        raise ValueError("give exactly one of threshold= (a level) and k= (a number of values).")
+    path = in_range(threshold, "threshold") if k is None else _as_ranks(k, n)
+    _check_count(samples.size // n, "sample(s)", path.size, "threshold(s)")
+    ordered = np.sort(samples.reshape(-1, n), axis=1)
+    row = np.repeat(np.arange(len(ordered)), path.size)
+    choice = np.tile(path.ravel(), len(ordered))
+    levels = choice if k is None else ordered[row, n - 1 - choice.astype(np.intp)]
+    above = n - count_up_to(ordered, row, levels)
+    varied = ordered[row, np.minimum(n - above, n - 1)] < ordered[row, -1]
+    usable = (above >= MIN_EXCEEDANCES) & varied
+    shape = samples.shape[:-1] + path.shape
+    if not shape and not usable[0]:
+        fault = ", all equal" if above[0] >= MIN_EXCEEDANCES else ""
+        raise ValueError(
+            f"the threshold {levels[0]:g} leaves {above[0]:,} exceedance(s){fault} (the sample's "
+            f"maximum is {ordered[0, -1]:g}), and a fit needs at least {MIN_EXCEEDANCES} that are "
+            "not all equal; lower the threshold or raise k."
+        )
+    return Exceedances(ordered, row, levels, above, usable, shape)
+
+
+def count_up_to(ordered: Floats, row: Integers, levels: Floats) -> Integers:
+    """How many values in each given row are at most its level: a row-wise ``searchsorted``."""
+    if len(ordered) == 1:
+        return np.searchsorted(ordered[0], levels, side="right")
+    n = ordered.shape[1]
+    count = np.zeros(levels.shape, dtype=np.intp)
+    for power in reversed(range(n.bit_length())):
+        trial = np.minimum(count + (1 << power), n)
+        count = np.where(ordered[row, trial - 1] <= levels, trial, count)
+    return count
+
+
+def _check_count(rows: int, row_name: str, columns: int, column_name: str) -> None:
+    if rows * columns > MAX_CASES:
+        raise ValueError(
+            f"{rows:,} {row_name} at {columns:,} {column_name} make {rows * columns:,} results, "
+            f"and the limit is {MAX_CASES:,}; pass fewer at a time."
+        )
+
+
+def _as_ranks(k: ArrayLike, n: int) -> Floats:
+    ranks = as_floats(k, "k")
+    wrong = ~((ranks >= 1) & (ranks < n) & (ranks == np.floor(ranks)))
+    if wrong.any() or ranks.size == 0:
+        found = f"{ranks[wrong].flat[0]:g}" if ranks.size else "none"
+        raise ValueError(
+            f"k must be a whole number of at least 1 and below the sample size, {n:,}, "
+            f"but got {found}."
+        )
+    return ranks

@@ -1,0 +1,178 @@
+"""The fitted distribution: empirical up to a threshold, generalised Pareto above it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..alerts import BoundaryFitWarning, IrregularFitWarning, Problem, report
+from ..checks import LAST_AXIS, Floats, Integers, in_range
+from ..results import NumberOrArray, frozen, spread_of, summary_text
+from . import gpd, likelihood
+from .exceedances import Exceedances, count_up_to, split
+
+_BLOCK_VALUES = 1 << 16  # a block and its work arrays stay in the processor's cache
+
+NO_WALD_ERROR = "the fitted xi is at most -1/2, where the delta method fails and its error is NaN"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TailFit:
+    """A distribution fitted by :func:`fit_tail`.
+
+    For a batch or a path, each attribute but ``n`` and ``note`` is an array, and the methods
+    return that array's axes followed by those of their argument.
+
+    Attributes
+    ----------
+    xi, beta : float or ndarray
+        The shape and scale of the excesses. A positive ``xi`` is a heavy tail.
+    threshold : float or ndarray
+        Where the empirical body ends and the generalised Pareto tail begins.
+    k : int or ndarray
+        The number of values strictly above the threshold.
+    n : int
+        The size of each sample.
+    log_likelihood : float or ndarray
+        Of the ``k`` excesses, at the maximum.
+    covariance : ndarray
+        Of ``(xi, beta)``, from the observed information, in the last two axes.
+        NaN where ``xi`` is at most -1/2.
+    note : str
+        The warning that came with the fit, or an empty string.
+    """
+
+    xi: NumberOrArray
+    beta: NumberOrArray
+    threshold: NumberOrArray
+    k: NumberOrArray
+    n: int
+    log_likelihood: NumberOrArray
+    covariance: Floats
+    note: str
+    _data: Exceedances
+
+    def sf(self, x: ArrayLike) -> NumberOrArray:
+        """The probability of a loss above ``x``."""
+        points = in_range(x, "x", ends="[]")
+        xi, beta, threshold, rate, row = self._columns()
+        grid = np.broadcast_to(points.ravel(), (len(row), points.size))
+        body = (self.n - count_up_to(self._data.ordered, row, grid)) / self.n
+        tail = rate * np.exp(-gpd.cumulative_hazard(np.maximum(grid - threshold, 0), xi, beta))
+        return self._shaped(np.where(grid > threshold, tail, body), points)
+
+    def cdf(self, x: ArrayLike) -> NumberOrArray:
+        """The probability of a loss of at most ``x``."""
+        return frozen(1 - self.sf(x))
+
+    def ppf(self, p: ArrayLike) -> NumberOrArray:
+        """The smallest loss at which the distribution function reaches ``p``."""
+        levels = in_range(p, "p", 0, 1, "[]")
+        xi, beta, threshold, rate, row = self._columns()
+        rank = quantile_rank(levels.ravel(), self.n)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            hazard = np.log(rate) - np.log1p(-levels.ravel())
+            tail = threshold + gpd.excess_at(hazard, xi, beta)
+        in_body = rank <= self.n - self._data.k[:, None]
+        return self._shaped(np.where(in_body, self._data.ordered[row, rank - 1], tail), levels)
+
+    def _columns(self) -> tuple[Floats, Floats, Floats, Floats, Integers]:
+        xi, beta, data = np.reshape(self.xi, (-1, 1)), np.reshape(self.beta, (-1, 1)), self._data
+        return xi, beta, data.threshold[:, None], data.rate[:, None], data.row[:, None]
+
+    def _shaped(self, values: Floats, argument: Floats) -> NumberOrArray:
+        values[~self._data.usable] = np.nan
+        return frozen(values.reshape(self._data.shape + argument.shape))
+
+    def __repr__(self) -> str:
+        if self._data.shape:
+            rows = {"shape": str(self._data.shape), "sample size": f"{self.n:,}"}
+            rows |= {name: spread_of(getattr(self, name)) for name in ("k", "xi", "beta")}
+        else:
+            xi_error, beta_error = np.sqrt(np.diag(self.covariance))
+            rows = {
+                "threshold": f"{self.threshold:.6g}",
+                "exceedances": f"{self.k:,} of {self.n:,}",
+                "xi": f"{self.xi:.4g} (standard error {xi_error:.3g})",
+                "beta": f"{self.beta:.4g} (standard error {beta_error:.3g})",
+                "log-likelihood": f"{self.log_likelihood:.2f}",
+            }
+        return summary_text("Generalised Pareto tail", rows, self.note)
+
+
+def quantile_rank(p: ArrayLike, n: int) -> Integers:
+    """The rank, from 1, of the empirical p-quantile."""
+    # Without the nudge, 0.07 * 100 = 7.000000000000001 would round up to 8.
+    return np.maximum(np.ceil(np.multiply(p, n) * (1 - 1e-15)), 1).astype(np.intp)
+
+
+def fit_tail(
+    x: ArrayLike,
+    *,
+    threshold: ArrayLike | None = None,
+    k: ArrayLike | None = None,
+    axis: int = LAST_AXIS,
+) -> TailFit:
+    """Fit a generalised Pareto tail by maximum likelihood, over xi >= -1.
+
+    Parameters
+    ----------
+    x : array_like
+        One sample, or a batch with its samples along ``axis``.
+    threshold : float or array_like, optional
+        Values strictly above it are the exceedances. A fit needs five, not all equal.
+    k : int or array_like, optional
+        Puts the threshold at the (k + 1)-th largest value; ties there leave fewer exceedances.
+        Give either this or ``threshold``. An array of either gives a path: every sample is
+        fitted at every entry, and the path's axes come last.
+    axis : int
+        The axis along which each sample lies. It must be given for a DataFrame.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> ht.fit_tail(ht.datasets.danish(), threshold=10)
+    Generalised Pareto tail
+      threshold       10
+      exceedances     109 of 2,167
+      xi              0.497 (standard error 0.136)
+      beta            6.975 (standard error 1.11)
+      log-likelihood  -374.89
+    >>> ht.fit_tail(ht.datasets.danish(), threshold=[10, 20]).xi.round(3)
+    array([0.497, 0.684])
+    """
+    data = split(x, threshold, k, axis)
+    peaks = np.full((len(likelihood.Peak._fields), data.k.size), np.nan)
+    for cases in data.blocks(_BLOCK_VALUES, equal_k=True):
+        excesses = data.excesses(cases)
+        excesses /= excesses[:, -1:].copy()
+        peaks[:, cases] = likelihood.maximise(excesses)
+
+    peak, shape = likelihood.Peak(*peaks), data.shape
+    unit = np.where(data.usable, data.ordered[data.row, -1] - data.threshold, np.nan)
+    covariance = likelihood.covariance(peak, data.k)
+    covariance[:, 1, :] *= unit[:, None]
+    covariance[:, :, 1] *= unit[:, None]
+    covariance[peak.xi <= -0.5] = np.nan
+    xi = peak.xi.reshape(shape)
+    note = report(
+        data.unusable(),
+        Problem(
+            xi == -1,
+            "the likelihood is largest on the boundary, so xi is -1, beta is the largest excess, "
+            "and there is no standard error",
+            BoundaryFitWarning,
+        ),
+        Problem((xi > -1) & (xi <= -0.5), NO_WALD_ERROR, IrregularFitWarning),
+    )
+    return TailFit(
+        xi=frozen(xi),
+        beta=frozen((peak.beta * unit).reshape(shape)),
+        threshold=frozen(data.threshold.reshape(shape)),
+        k=frozen(data.k.reshape(shape)),
+        n=data.n,
+        log_likelihood=frozen((data.k * (peak.height - np.log(unit))).reshape(shape)),
+        covariance=frozen(covariance.reshape(*shape, 2, 2)),
+        note=note,
+        _data=data,
+    )
