@@ -1,0 +1,33 @@
+"""The package's imports only run downward."""
+
+import ast
+import subprocess
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+
+import heavytail as ht
+
+LAYERS = [
+    {"alerts", "checks", "results"},
+    {"pot"},
+    {"premium"},
+    {"datasets", "plots", "simulation"},
+]
+HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
+PACKAGE = Path(ht.__file__).parent
+
+
+def test_no_import_runs_upward():
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+        parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                source = resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
+                imported = f"{source}.{node.names[0].name}".split(".")[1]
+                assert HEIGHT[imported] <= HEIGHT[parts[1]], f"{path} imports {imported}"
+
+
+def test_importing_the_package_leaves_matplotlib_alone():
+    code = "import sys, heavytail; sys.exit('matplotlib' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -1,0 +1,72 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import optimize, stats
+
+import heavytail as ht
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def test_mean_excess(danish):
+    _, ax = plt.subplots()
+    assert ht.plots.mean_excess(danish, ax=ax) is ax
+    thresholds, excesses = ax.lines[0].get_data()
+    assert excesses == approx([np.mean(danish[danish > u] - u) for u in thresholds])
+
+
+def test_mean_excess_thins_a_large_sample():
+    ax = ht.plots.mean_excess(np.arange(100_000))
+    thresholds, excesses = ax.lines[0].get_data()
+    assert thresholds.size <= 2000
+    assert excesses == approx((100_000 - thresholds) / 2)
+
+
+def test_threshold_stability(danish):
+    ax = ht.plots.threshold_stability(danish, [20, 10])
+    assert ax.lines[0].get_ydata() == approx([0.496986, 0.684152], abs=1e-6)
+    assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == approx(1.41112, abs=1e-5)
+    assert ht.plots.threshold_stability(danish).lines[0].get_xdata().max() == np.sort(danish)[-16]
+
+
+def test_qq_and_fitted_tail(danish, danish_fit):
+    top, law = np.sort(danish)[-109:], stats.genpareto(0.496986, loc=10, scale=6.975468)
+    assert ht.plots.qq(danish_fit).lines[1].get_ydata() == approx(-law.logsf(top), rel=1e-5)
+    points, curve = ht.plots.fitted_tail(danish_fit).lines
+    assert points.get_ydata() == approx([np.mean(danish >= loss) for loss in top])
+    assert curve.get_ydata() == approx(109 / 2167 * law.sf(curve.get_xdata()), rel=1e-4)
+
+
+def test_profile_likelihood(danish, danish_fit):
+    excesses = danish[danish > 10] - 10
+    for xi, height in ht.plots.profile_likelihood(danish_fit).lines[0].get_xydata()[::8]:
+        best = optimize.minimize_scalar(
+            lambda beta, xi=xi: stats.genpareto.nnlf((xi, 0, beta), excesses), bounds=(1, 20)
+        )
+        assert height == approx(374.892990 - best.fun, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda x, fit: ht.plots.mean_excess([x, x]), "one sample"),
+        (lambda x, fit: ht.plots.mean_excess([1, 2, 3]), "larger sample"),
+        (lambda x, fit: ht.plots.threshold_stability(x[:20]), "pass thresholds"),
+        (lambda x, fit: ht.plots.qq(ht.fit_tail(x, k=[50, 99])), "one fit"),
+        (lambda x, fit: ht.plots.fitted_tail(x), "result of fit_tail"),
+        (lambda x, fit: ht.plots.profile_likelihood(fit, lambda f: f.xi), "one Estimate"),
+        (
+            lambda x, fit: ht.plots.profile_likelihood(fit, lambda f: ht.value_at_risk(f, 0.5)),
+            "no profile to draw",
+        ),
+    ],
+)
+def test_bad_input_opens_no_figure(danish, danish_fit, call, message):
+    with pytest.raises(ValueError, match=message):
+        call(danish, danish_fit)
+    assert not plt.get_fignums()
