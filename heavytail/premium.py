@@ -28,7 +28,8 @@ def ph_premium(fit: TailFit, rho: ArrayLike, *, as_published: bool = False) -> E
     rho : float or array_like
         The risk aversion, at least 1. An array's axes follow those of the fit.
     as_published : bool
-        Evaluate the paper's formula even where the premium is infinite. For replication only.
+        Evaluate the paper's formulas even where they are invalid: the premium where it is
+        infinite, and its variance where xi is at most -1/2. For replication only.
 
     Examples
     --------
@@ -178,8 +179,7 @@ def _printed_error(model: Model, target: Target) -> Floats:
     theta_3 = rho**2 * beta * p ** (1 / rho) / gap**2
     of_body = n * body.error**2 + body.slope**2 * p * (1 - p)  # the paper's gamma**2 / rho**2
     of_tail = 2 * (theta_2 * beta) ** 2 + (1 + xi) * theta_3**2 - beta * theta_2 * theta_3
-    error = np.sqrt((of_body + theta_1**2 * p * (1 - p) + (1 + xi) * of_tail / p) / n)
-    return np.where(xi > -0.5, error, np.nan)
+    return np.sqrt((of_body + theta_1**2 * p * (1 - p) + (1 + xi) * of_tail / p) / n)
 
 
 def _layer_tail(tail: Tail, retention: Floats, limit: Floats, rho: Floats) -> Floats:

@@ -25,8 +25,10 @@ class TailFit:
 
     Attributes
     ----------
-    xi, beta : float or ndarray
-        The shape and scale of the excesses. A positive ``xi`` is a heavy tail.
+    xi : float or ndarray
+        The shape of the excesses, or tail index. It is positive for a heavy tail.
+    beta : float or ndarray
+        Their scale.
     threshold : float or ndarray
         Where the empirical body ends and the generalised Pareto tail begins.
     k : int or ndarray

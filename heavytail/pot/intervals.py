@@ -57,6 +57,8 @@ def estimate(
     }
     if published_error is not None:
         printed = published_error(model, target).reshape(data.shape)
+        if published_value is None:
+            printed = np.where(np.isnan(error), np.nan, printed)
         intervals["published"] = partial(normal_interval, value, printed)
     k = frozen(data.k.reshape(data.shape))
     return Estimate(frozen(value), frozen(error), target.name, k, note, intervals)

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: book test lab refresh lint test-browser test-install
+
+book: $(READY)
+	rm -rf _build
+	$(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
+	@echo "Open file://$(CURDIR)/_build/html/index.html"
+
+test: $(READY)
+	$(BIN)/pytest --nbval --nbval-current-env --numprocesses auto --dist loadscope
+
+lab: $(READY)
+	$(BIN)/jupyter lab book
+
+# One notebook: make refresh NOTEBOOK=book/premium/estimator.ipynb
+refresh: $(READY)
+	$(BIN)/python book/_scripts/refresh.py $(NOTEBOOK)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Reads what `make book` built. Needs Chromium on PATH, or its path in CHROMIUM.
+test-browser: $(READY)
+	$(BIN)/pytest -m browser tests/test_browser.py
+
+test-install: $(READY)
+	$(BIN)/pytest -m install tests/test_install.py
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: name it with PYTHON=...")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@

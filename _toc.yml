@@ -1,0 +1,16 @@
+format: jb-book
+root: book/welcome
+parts:
+  - caption: Foundations
+    chapters:
+      - file: book/foundations/peaks_over_threshold
+  - caption: Pricing a heavy tail
+    chapters:
+      - file: book/premium/estimator
+      - file: book/premium/replication
+  - caption: Reference
+    chapters:
+      - file: book/reference/notation
+      - file: book/reference/api
+      - file: book/reference/methods
+      - file: book/reference/bibliography
