@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import datasets
 from .alerts import (
+    AccuracyWarning,
     BoundaryFitWarning,
     HeavytailWarning,
     InfiniteEstimateWarning,
@@ -21,6 +22,9 @@ from .pot.distortions import (
 from .pot.fit import TailFit, fit_tail
 from .pot.measures import endpoint, expected_shortfall, mean, tail_index, value_at_risk
 from .premium import distortion_premium, hill_ph_premium, layer_premium, ph_premium
+from .renewal.approximations import renewal_approximation
+from .renewal.estimate import estimate_renewal
+from .renewal.function import renewal_function
 from .results import ConfidenceInterval, Estimate
 from .simulation.engine import simulate
 from .simulation.study import Study
@@ -32,6 +36,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "AccuracyWarning",
     "BoundaryFitWarning",
     "ConfidenceInterval",
     "Distortion",
@@ -47,6 +52,7 @@ __all__ = [
     "distortion_premium",
     "dual_power_distortion",
     "endpoint",
+    "estimate_renewal",
     "expected_shortfall",
     "fit_tail",
     "hill_ph_premium",
@@ -55,6 +61,8 @@ __all__ = [
     "ph_distortion",
     "ph_premium",
     "plausible_range",
+    "renewal_approximation",
+    "renewal_function",
     "simulate",
     "tail_index",
     "tvar_distortion",

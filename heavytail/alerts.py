@@ -31,6 +31,10 @@ class BoundaryFitWarning(IrregularFitWarning):
     """The likelihood is largest on the boundary, at a tail index of -1."""
 
 
+class AccuracyWarning(HeavytailWarning):
+    """A numerical method could not reach its usual accuracy."""
+
+
 class Problem(NamedTuple):
     """Something that went wrong, and a mask of the results that it affects."""
 

@@ -1,5 +1,6 @@
 """Validation of samples and arguments. Each error names the cause and the remedy."""
 
+from collections.abc import Collection
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
@@ -113,6 +114,14 @@ def as_count(value: Any, name: str, least: int, most: int) -> int:
             f"{name} must be a whole number from {least:,} to {most:,}, but got {value!r:.40}."
         )
     return int(value)
+
+
+def one_of(value: Any, name: str, choices: Collection[str]) -> str:
+    """One of a few names."""
+    if not isinstance(value, str) or value not in choices:
+        listed = ", ".join(map(repr, choices))
+        raise ValueError(f"{name} must be one of {listed}, but got {value!r:.40}.")
+    return value
 
 
 def as_generator(rng: Any) -> np.random.Generator:

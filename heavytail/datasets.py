@@ -3,9 +3,10 @@
 import io
 from contextlib import redirect_stdout
 
+import numpy as np
 import pandas as pd
 
-__all__ = ["danish", "medical_costs", "rainfall"]
+__all__ = ["coal_waits", "danish", "medical_costs", "rainfall", "sp500_waits"]
 
 
 def danish() -> pd.Series:
@@ -48,6 +49,38 @@ def rainfall() -> pd.Series:
     17531
     """
     return _column("texmex", "rain", "dat", "daily rainfall (mm)")
+
+
+def sp500_waits() -> pd.Series:
+    """608 waits, in trading days, between daily moves of more than 1.5% in the S&P index.
+
+    A move is the change in the logarithm of the closing value, up or down, from January 1960 to
+    June 1993. The waits are in time order, and are dependent: large moves come in clusters. The
+    closing values come from the R package evir.
+
+    Examples
+    --------
+    >>> len(sp500_waits())
+    608
+    """
+    moves = np.diff(np.log(_column("evir", "sp.raw", "dat", "closing value")))
+    days = np.flatnonzero(np.abs(moves) > 0.015)
+    return pd.Series(np.diff(days), dtype=float, name="wait (trading days)")
+
+
+def coal_waits() -> pd.Series:
+    """190 waits, in days, between coal-mine explosions that killed ten or more, 1851 to 1962.
+
+    They are in time order. One is zero, and the rate falls over the years. See Jarrett (1979),
+    Biometrika 66, 191-193; the dates come from the R package boot.
+
+    Examples
+    --------
+    >>> len(coal_waits())
+    190
+    """
+    years = _column("boot", "coal", "date", "date")
+    return pd.Series(np.round(np.diff(years) * 365.25), name="wait (days)")
 
 
 def _column(package: str, item: str, column: str, label: str) -> pd.Series:

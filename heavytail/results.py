@@ -50,6 +50,7 @@ class Estimate:
     k: NumberOrArray = None
     note: str = ""
     _intervals: Mapping[str, IntervalRule] = field(default_factory=dict)
+    _why_no_interval: str = ""
 
     def confidence_interval(
         self, confidence_level: float = 0.95, method: str | None = None
@@ -70,9 +71,9 @@ class Estimate:
         level = number_in_range(confidence_level, "confidence_level", 0, 1)
         name = "default" if method is None else method
         if not isinstance(name, str) or name not in self._intervals:
+            remedy = self._why_no_interval or f"choose from {', '.join(map(repr, self._intervals))}"
             raise ValueError(
-                f"there is no {name!r} interval for this estimate ({self.method}); "
-                f"choose from {', '.join(map(repr, self._intervals))}."
+                f"there is no {name!r} interval for this estimate ({self.method}); {remedy}."
             )
         low, high = self._intervals[name](level)
         return ConfidenceInterval(frozen(low), frozen(high))

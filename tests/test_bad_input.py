@@ -11,8 +11,12 @@ FIT = ht.fit_tail(GOOD, k=50)
 
 @pytest.mark.parametrize(
     "function",
-    [lambda x: ht.fit_tail(x, k=20), lambda x: ht.hill_ph_premium(x, 1.1, 20)],
-    ids=["fit_tail", "hill_ph_premium"],
+    [
+        lambda x: ht.fit_tail(x, k=20),
+        lambda x: ht.hill_ph_premium(x, 1.1, 20),
+        lambda x: ht.estimate_renewal(x, 4, k=20),
+    ],
+    ids=["fit_tail", "hill_ph_premium", "estimate_renewal"],
 )
 @pytest.mark.parametrize(
     ("x", "message"),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..checks import Floats
+from ..checks import Floats, Integers
 from .exceedances import Exceedances
 from .target import Body, for_cases
 
@@ -39,11 +39,15 @@ def distorted_body(
         # How much less each value adds to the estimate than an exceedance does.
         gaps *= weight_slope
         shortfall = np.cumsum(gaps[:, ::-1], axis=1)
-        below = n - data.k[cases]
-        slope = np.einsum("ij->i", shortfall) / np.maximum(below, 1)
-        scatter = np.einsum("ij,ij->i", shortfall, shortfall) - below * slope**2
-        found[:, cases] = value, slope, np.sqrt(np.maximum(scatter, 0)) / n
+        found[:, cases] = value, *slope_and_error(shortfall, n - data.k[cases], n)
     return Body(*found)
+
+
+def slope_and_error(shortfall: Floats, below: Integers, n: int) -> tuple[Floats, Floats]:
+    """A body's slope and error from the shortfalls of its ``below`` values, padded with zeros."""
+    slope = np.einsum("ij->i", shortfall) / np.maximum(below, 1)
+    scatter = np.einsum("ij,ij->i", shortfall, shortfall) - below * slope**2
+    return slope, np.sqrt(np.maximum(scatter, 0)) / n
 
 
 def _with_slope(g: Callable[..., Floats], v: Floats, *arguments: Floats) -> tuple[Floats, Floats]:

@@ -32,6 +32,7 @@ class Exceedances:
     usable: Mask  # enough exceedances, and not all equal
     shape: tuple[int, ...]
     fault: str = TOO_FEW  # why the other cases are not usable
+    outcome: str = "so the result is NaN"
 
     @property
     def n(self) -> int:
@@ -81,7 +82,7 @@ class Exceedances:
 
     def unusable(self) -> Problem:
         where = ~self.usable.reshape(self.shape)
-        return Problem(where, f"{self.fault}, so the result is NaN", UndefinedEstimateWarning)
+        return Problem(where, f"{self.fault}, {self.outcome}", UndefinedEstimateWarning)
 
 
 def split(x: ArrayLike, threshold: ArrayLike | None, k: ArrayLike | None, axis: int) -> Exceedances:
@@ -96,10 +97,15 @@ def split(x: ArrayLike, threshold: ArrayLike | None, k: ArrayLike | None, axis: 
     row = np.repeat(np.arange(len(ordered)), path.size)
     choice = np.tile(path.ravel(), len(ordered))
     levels = choice if k is None else ordered[row, n - 1 - choice.astype(np.intp)]
+    return split_at(ordered, row, levels, samples.shape[:-1] + path.shape)
+
+
+def split_at(ordered: Floats, row: Integers, levels: Floats, shape: tuple[int, ...]) -> Exceedances:
+    """Split each given row of the ordered samples at its own level."""
+    n = ordered.shape[1]
     above = n - count_up_to(ordered, row, levels)
     varied = ordered[row, np.minimum(n - above, n - 1)] < ordered[row, -1]
     usable = (above >= MIN_EXCEEDANCES) & varied
-    shape = samples.shape[:-1] + path.shape
     if not shape and not usable[0]:
         fault = ", all equal" if above[0] >= MIN_EXCEEDANCES else ""
         raise ValueError(

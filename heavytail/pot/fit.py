@@ -143,7 +143,11 @@ def fit_tail(
     >>> ht.fit_tail(ht.datasets.danish(), threshold=[10, 20]).xi.round(3)
     array([0.497, 0.684])
     """
-    data = split(x, threshold, k, axis)
+    return fit_exceedances(split(x, threshold, k, axis))
+
+
+def fit_exceedances(data: Exceedances) -> TailFit:
+    """The maximum likelihood fit for each case."""
     peaks = np.full((len(likelihood.Peak._fields), data.k.size), np.nan)
     for cases in data.blocks(_BLOCK_VALUES, equal_k=True):
         excesses = data.excesses(cases)

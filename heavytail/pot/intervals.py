@@ -47,12 +47,12 @@ def estimate(
             f"{target.infinite_when}, so {outcome}",
             InfiniteEstimateWarning,
         ),
-        Problem(_irregular(model, target), NO_WALD_ERROR, IrregularFitWarning),
+        Problem(irregular(model, target), NO_WALD_ERROR, IrregularFitWarning),
     )
     value, error = value.reshape(data.shape), error.reshape(data.shape)
     intervals: dict[str, IntervalRule] = {
-        "default": partial(_likelihood_interval, model, target, False),
-        "profile": partial(_likelihood_interval, model, target, True),
+        "default": partial(likelihood_interval, model, target, False),
+        "profile": partial(likelihood_interval, model, target, True),
         "wald": partial(normal_interval, value, error),
     }
     if published_error is not None:
@@ -97,7 +97,7 @@ def normal_interval(value: Floats, error: Floats, level: float) -> tuple[Floats,
     return value - margin, value + margin
 
 
-def _likelihood_interval(
+def likelihood_interval(
     model: Model, target: Target, tail_only: bool, level: float
 ) -> tuple[Floats, Floats]:
     shape = model.data.shape
@@ -117,7 +117,7 @@ def _likelihood_interval(
             UndefinedEstimateWarning,
         ),
         Problem(
-            _irregular(model, target),
+            irregular(model, target),
             "the fitted xi is at most -1/2, where a likelihood interval may miss its level",
             IrregularFitWarning,
         ),
@@ -125,5 +125,5 @@ def _likelihood_interval(
     return ends[0].reshape(shape), ends[1].reshape(shape)
 
 
-def _irregular(model: Model, target: Target) -> Mask:
+def irregular(model: Model, target: Target) -> Mask:
     return ((model.xi <= -0.5) & np.logical_not(target.in_body)).reshape(model.data.shape)

@@ -1,0 +1,1 @@
+"""The renewal function: the expected number of arrivals by a given time, and its estimators."""

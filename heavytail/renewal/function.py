@@ -1,0 +1,132 @@
+"""The renewal function of a known distribution.
+
+Each wait is split between its two nearest grid points so that its mean is kept. That adds a
+variance of about step**2 / 6, and an error of the same order, which extrapolation from two grids
+removes. The first arrival, which carries any kink or singularity, is taken exactly.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..alerts import AccuracyWarning, InfiniteEstimateWarning, Problem, report
+from ..checks import Floats, in_range
+from ..results import NumberOrArray, frozen
+from .lattice import STEP_TOLERANCE, after_the_first, below_and_half_at, renewal_masses
+from .laws import cell_integrals, check_waits, down_to_atom, is_discrete, lattice_step
+
+TOLERANCE = 1e-6
+MAX_STEPS = 1 << 22
+_FEWEST_STEPS = 128  # to a horizon, before its value is believed
+ALL_ZERO = "every wait is zero, so the number of arrivals is infinite"
+
+
+def renewal_function(distribution: Any, t: ArrayLike) -> NumberOrArray:
+    """The expected number of arrivals up to and including time t, not counting the one at 0.
+
+    It solves the renewal equation by FFT, halving the grid until the relative error is below
+    1e-6. If four million steps do not reach that, it gives its best value with an
+    :class:`AccuracyWarning`. Waits on a lattice, such as whole days, are solved exactly.
+
+    Parameters
+    ----------
+    distribution : frozen scipy.stats distribution
+        Of the waits between arrivals: continuous or discrete, and never negative.
+    t : float or array_like
+        The horizon, at least 0.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> from scipy import stats
+    >>> ht.renewal_function(stats.pareto(1.5), [4, 100]).round(4)
+    array([ 1.5662, 37.0853])
+    """
+    check_waits(distribution)
+    horizons = in_range(t, "t", 0, 1e100, "[]")
+    positive = float(distribution.sf(0))
+    if positive == 0:
+        report(Problem(True, ALL_ZERO, InfiniteEstimateWarning))
+        return frozen(np.full(horizons.shape, np.inf))
+
+    times = horizons.ravel()
+    count, error = np.zeros(times.size), np.zeros(times.size)
+    step = lattice_step(distribution)
+    exact = (times < MAX_STEPS * step) & (step > 0)
+    with np.errstate(all="ignore"):
+        if exact.any():
+            count[exact] = _on_lattice(distribution, times[exact], step)
+        if not exact.all():
+            count[~exact], error[~exact] = _by_halving(distribution, times[~exact])
+    if not np.isfinite(count).all():
+        raise ValueError("the distribution's survival function is not finite between 0 and t.")
+    report(
+        Problem(
+            (error > TOLERANCE).reshape(horizons.shape),
+            f"the relative error may be as large as {error.max():.0e}, since {MAX_STEPS:,} steps "
+            "do not resolve this distribution out to t",
+            AccuracyWarning,
+        )
+    )
+    # Each arrival after a positive wait brings a geometric number of others with it.
+    return frozen(((count + distribution.cdf(0)) / positive).reshape(horizons.shape))
+
+
+def _on_lattice(distribution: Any, times: Floats, step: float) -> Floats:
+    """The exact count, for the positive waits alone."""
+    index = np.floor(times / step + STEP_TOLERANCE).astype(np.intp)
+    midpoints = (np.arange(index.max() + 1) + 0.5) * step
+    survival = distribution.sf(down_to_atom(distribution, midpoints))
+    masses = renewal_masses(survival / survival[0])
+    masses[0] = 0
+    return np.where(survival[index] < survival[0], np.cumsum(masses)[index], 0)
+
+
+def _by_halving(distribution: Any, times: Floats) -> tuple[Floats, Floats]:
+    """The count for the positive waits alone, and an estimate of its relative error."""
+    positive = distribution.sf(0)
+
+    def survival(x: Floats) -> Floats:
+        return distribution.sf(down_to_atom(distribution, x)) / positive
+
+    high, low = distribution.isf(positive * np.array([0.01, 0.99]))
+    # A coarser grid could smooth a staircase away, and then seem to converge.
+    fine_enough = 0 if is_discrete(distribution) else (high - low) / 4
+    first = (distribution.cdf(down_to_atom(distribution, times)) - distribution.cdf(0)) / positive
+    most = first**2 / survival(times)  # m arrivals by t have a probability of at most first**m
+    later, error = np.zeros(times.size), np.where(first < TOLERANCE / 100, first, np.inf)
+    previous, change = np.full(times.size, np.nan), np.full(times.size, np.inf)
+    step, pending = np.inf, error > TOLERANCE
+    while pending.any():
+        step = min(step / 2, times[pending].max() / 16)
+        pending &= times <= MAX_STEPS * step
+        if pending.any():
+            current = _later_arrivals(survival, times[pending], step, min(step, high))
+            better = np.clip(current + (current - previous[pending]) / 3, 0, most[pending])
+            total = first[pending] + better
+            moved = np.abs(better - later[pending]) / total
+            doubt = np.maximum(4 * moved, change[pending] / 4)
+            doubt = np.maximum(doubt, 0 if step <= fine_enough else 0.5 / total)
+            doubt[np.isnan(doubt) | (times[pending] < _FEWEST_STEPS * step)] = np.inf
+            previous[pending], later[pending] = current, better
+            change[pending], error[pending] = moved, doubt
+            pending &= error > TOLERANCE
+    return first + later, error
+
+
+def _later_arrivals(
+    survival: Callable[[Floats], Floats], times: Floats, step: float, scale: float
+) -> Floats:
+    """The expected number of arrivals after the first, on one grid."""
+    edges = step * np.arange(times.max() // step + 5, dtype=np.float64)
+    on_grid = cell_integrals(survival, edges, 1e-11 * scale) / step
+    totals = below_and_half_at(after_the_first(renewal_masses(on_grid), on_grid))
+    # Cubic interpolation through the four nearest grid points.
+    node = np.maximum((times / step).astype(np.intp), 1)
+    s = times / step - node
+    a, b, c, d = (totals[node + shift] for shift in (-1, 0, 1, 2))
+    return (
+        b + s * (c - b) + s * (s - 1) * ((2 - s) * (a - 2 * b + c) + (1 + s) * (b - 2 * c + d)) / 6
+    )

@@ -1,0 +1,93 @@
+"""What the renewal code needs from a known distribution of waits."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..checks import Floats
+from .lattice import common_step
+
+_MOST_HALVINGS = 200
+_MOST_PIECES = 1 << 20
+_BLOCK_CELLS = 1 << 16
+
+
+def check_waits(distribution: Any) -> None:
+    """Refuse anything but one distribution on the non-negative numbers."""
+    try:
+        lowest = np.asarray(distribution.support()[0], dtype=float)
+    except (AttributeError, TypeError):
+        lowest = None
+    if lowest is None or not hasattr(distribution, "sf"):
+        raise ValueError(
+            "distribution must be a frozen scipy.stats distribution, such as stats.gamma(2), but "
+            f"got a {type(distribution).__name__}; for a sample of waits use estimate_renewal."
+        )
+    if lowest.ndim or np.isnan(lowest):
+        raise ValueError("distribution has invalid or array-valued parameters; give one valid law.")
+    if lowest < 0:
+        raise ValueError(f"a wait cannot be negative, but the distribution starts at {lowest:g}.")
+
+
+def is_discrete(distribution: Any) -> bool:
+    return hasattr(distribution, "pmf")
+
+
+def down_to_atom(distribution: Any, x: Floats) -> Floats:
+    """For a law on the whole numbers, round down: some of scipy's are wrong in between."""
+    listed = hasattr(getattr(distribution, "dist", distribution), "xk")
+    whole = is_discrete(distribution) and not listed and distribution.support()[0] % 1 == 0
+    return np.floor(x) if whole else x
+
+
+def lattice_step(distribution: Any) -> float:
+    """A step that divides every possible wait, or 0 if there is none."""
+    if not is_discrete(distribution):
+        return 0.0
+    lowest, highest = distribution.support()
+    family = getattr(distribution, "dist", distribution)
+    if hasattr(family, "xk"):  # listed values, which need not be whole numbers
+        atoms = (lowest + family.xk - family.xk[0])[family.pk > 0]
+    else:
+        atoms = np.minimum(lowest + np.arange(2), highest)
+    return float(common_step(np.asarray(atoms, dtype=float)[None])[0])
+
+
+def cell_integrals(f: Callable[[Floats], Floats], edges: Floats, tolerance: float) -> Floats:
+    """The integral of f between each pair of edges, by Simpson's rule with halving where needed.
+
+    scipy's integrators subdivide all the cells alike, which is too slow for a million of them.
+    """
+    starts = range(0, edges.size - 1, _BLOCK_CELLS)
+    return np.concatenate([_adapt(f, edges[i : i + _BLOCK_CELLS + 1], tolerance) for i in starts])
+
+
+def _adapt(f: Callable[[Floats], Floats], edges: Floats, tolerance: float) -> Floats:
+    cell: Any = np.arange(edges.size - 1)
+    left: Any = edges[:-1]
+    width: Any = np.diff(edges)
+    total, at_edges = np.zeros(cell.size), f(edges)
+    start, middle, end = at_edges[:-1], f(left + width / 2), at_edges[1:]
+    for depth in range(_MOST_HALVINGS + 1):
+        early, late = f(left + width / 4), f(left + 3 * width / 4)
+        fine = width * (start + 4 * early + 2 * middle + 4 * late + end) / 12
+        change = fine - width * (start + 4 * middle + end) / 6
+        rough = np.abs(change) > tolerance + 1e-13 * np.abs(fine)
+        if depth == _MOST_HALVINGS or rough.sum() > _MOST_PIECES:
+            rough[:] = False
+        total += np.bincount(cell[~rough], (fine + change / 15)[~rough], total.size)
+        if not rough.any():
+            break
+        cell, left, width, start, middle, end = (
+            np.concatenate([first[rough], second[rough]])
+            for first, second in [
+                (cell, cell),
+                (left, left + width / 2),
+                (width / 2, width / 2),
+                (start, middle),
+                (early, late),
+                (middle, end),
+            ]
+        )
+    return total

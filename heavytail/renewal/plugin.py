@@ -1,0 +1,140 @@
+"""Estimators of the renewal function itself, with errors from its influence function."""
+
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..alerts import AccuracyWarning, InfiniteEstimateWarning, Problem, report, silenced
+from ..checks import Floats, Integers, in_range
+from ..pot import gpd
+from ..pot.body import slope_and_error
+from ..pot.exceedances import Exceedances, split, split_at
+from ..pot.fit import fit_exceedances
+from ..pot.intervals import normal_interval
+from ..pot.target import Body, Model, Tail, Target
+from ..results import Estimate, IntervalRule, frozen
+from .counts import as_counts, count_estimate
+from .function import ALL_ZERO
+from .lattice import STEP_TOLERANCE, common_step
+from .solver import Solution, capped_excess, solve
+
+_BINS = 32
+_FEWEST_BY_DEFAULT = 20
+
+
+def empirical(waits: Floats, t: Floats) -> Estimate:
+    """The renewal function of the empirical distribution."""
+    n, shape = waits.shape[-1], waits.shape[:-1] + t.shape
+    ordered = np.sort(waits.reshape(-1, n), axis=1)
+    row, horizons = np.repeat(np.arange(len(ordered)), t.size), np.tile(t.ravel(), len(ordered))
+    lattice = common_step(ordered)
+    count: Floats = np.full(row.size, np.inf)
+    error: Floats = np.full(row.size, np.nan)
+    for found in solve(ordered, row, horizons, lattice, ordered[row, -1] > 0, None):
+        count[found.cases] = found.value
+        error[found.cases] = found.influence(found.waits).std(axis=1) / np.sqrt(n)
+    count, error = count.reshape(shape), error.reshape(shape)
+    note = report(
+        Problem(np.isinf(count), ALL_ZERO, InfiniteEstimateWarning),
+        _smoothed_ties(ordered, row, horizons, lattice, shape),
+    )
+
+    def default(level: float) -> tuple[Floats, Floats]:
+        ends = normal_interval(1 / (1 + count), error / (1 + count) ** 2, level)
+        return as_counts(*ends, level, n, count == 0)
+
+    rules: dict[str, IntervalRule] = {
+        "default": default,
+        "wald": partial(normal_interval, count, error),
+    }
+    return Estimate(frozen(count), frozen(error), "Renewal function, empirical", None, note, rules)
+
+
+def plugin(waits: Floats, t: Floats, threshold: ArrayLike | None, k: ArrayLike | None) -> Estimate:
+    """The renewal function of the fitted distribution."""
+    data, lattice = _split_between_steps(waits, threshold, k)
+    with silenced():
+        model, (horizons,) = Model.of(fit_exceedances(data)).crossed(t=t)
+    data, tail = model.data, model.tail()
+    horizons = np.broadcast_to(horizons, data.k.shape)
+    count, slope, error, jump = np.full((4, data.k.size), np.nan)
+    edges, density = np.zeros((data.k.size, _BINS + 1)), np.zeros((data.k.size, _BINS))
+    for found in solve(data.ordered, data.row, horizons, lattice, data.usable, tail):
+        cases, threshold_of = found.cases, data.threshold[found.cases, None]
+        edges[cases], at_edges = _influence_on_tail(found, threshold_of, model.beta[cases, None])
+        scale = (1 + found.value[:, None]) ** -2  # from the count to 1 / (1 + count)
+        widths = np.diff(edges[cases])
+        density[cases] = -scale * np.diff(at_edges) / np.where(widths > 0, widths, 1)
+        count[cases], jump[cases] = found.value, (scale * at_edges)[:, -1]
+        shortfall = scale * (found.influence(found.waits) - at_edges[:, :1])
+        shortfall *= found.waits <= threshold_of
+        slope[cases], error[cases] = slope_and_error(shortfall, data.n - data.k[cases], data.n)
+
+    with np.errstate(all="ignore"):
+        rest = 1 / (1 + count) - _tail_effect(tail, edges, density, jump)
+    target = Target(
+        "Renewal function, plug-in",
+        Body(rest, slope, error),
+        _tail_effect,
+        (edges, density, jump),
+        in_body=edges[:, -1] == 0,
+    )
+    ties = _smoothed_ties(data.ordered, data.row, horizons, lattice, data.shape)
+    return count_estimate(model, target, count, ties)
+
+
+def _split_between_steps(
+    waits: Floats, threshold: ArrayLike | None, k: ArrayLike | None
+) -> tuple[Exceedances, Floats]:
+    """On a lattice the threshold moves to the next half step: a continuity correction."""
+    if threshold is not None:
+        threshold = in_range(threshold, "threshold", 0, ends="[)")
+    n = waits.shape[-1]
+    if threshold is None and k is None:
+        if n <= _FEWEST_BY_DEFAULT:
+            raise ValueError(
+                f"x has {n} wait(s), and the default tail takes {_FEWEST_BY_DEFAULT}; "
+                'give k, or use method="empirical".'
+            )
+        k = max(n // 10, _FEWEST_BY_DEFAULT)
+    try:
+        data = split(waits, threshold, k, -1)
+    except ValueError as error:
+        raise ValueError(f'{error} The method "empirical" needs no tail.') from None
+    lattice = common_step(data.ordered)
+    step = lattice[data.row]
+    with np.errstate(all="ignore"):
+        halfway = (np.floor(data.threshold / step + STEP_TOLERANCE) + 0.5) * step
+    levels = np.where(step > 0, halfway, data.threshold)
+    return split_at(data.ordered, data.row, levels, data.shape), lattice
+
+
+def _influence_on_tail(found: Solution, threshold: Floats, beta: Floats) -> tuple[Floats, Floats]:
+    """Excesses from 0 to the horizon, in widening bins, and the influence of a wait at each."""
+    reach = np.maximum(found.horizon[:, None] - threshold, 0)
+    edges = beta / 4 * np.expm1(np.log1p(4 * reach / beta) * np.linspace(0, 1, _BINS + 1))
+    at_edges = found.influence(np.minimum(threshold + edges, found.horizon[:, None]))
+    return edges, at_edges * (reach > 0)
+
+
+def _tail_effect(tail: Tail, edges: Floats, density: Floats, jump: Floats) -> Floats:
+    """The mean loss of influence, from a wait at the threshold to one from the tail."""
+    columns = Tail(*(field[:, None] for field in tail))
+    gradual = np.einsum("ij,ij->i", density, np.diff(capped_excess(columns, edges), axis=1))
+    past_horizon = np.exp(-gpd.cumulative_hazard(edges[:, -1], tail.xi, tail.beta))
+    return tail.rate * (gradual + jump * past_horizon)
+
+
+def _smoothed_ties(
+    ordered: Floats, row: Integers, t: Floats, lattice: Floats, shape: tuple[int, ...]
+) -> Problem:
+    run = max(ordered.shape[1] // 10, 1)
+    values = ordered[:, run:]
+    tied = values.min(axis=1, where=(values == ordered[:, :-run]) & (values > 0), initial=np.inf)
+    return Problem(
+        ((2 * tied[row] <= t) & (lattice[row] == 0)).reshape(shape),
+        "over a tenth of the waits are equal but the waits share no common step, so the count's "
+        "jumps are smoothed; round the waits to their unit of measurement",
+        AccuracyWarning,
+    )
