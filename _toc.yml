@@ -8,6 +8,12 @@ parts:
     chapters:
       - file: book/premium/estimator
       - file: book/premium/replication
+  - caption: Counting heavy-tailed arrivals
+    chapters:
+      - file: book/renewal/function
+      - file: book/renewal/necir_rassoul_meraghni
+      - file: book/renewal/rassoul
+      - file: book/renewal/estimating
   - caption: Reference
     chapters:
       - file: book/reference/notation
