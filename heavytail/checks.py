@@ -52,7 +52,8 @@ def _from_objects(array: NDArray[Any], name: str) -> Floats:
 
 def as_samples(x: ArrayLike, axis: int, name: str = "x") -> Floats:
     """Finite float samples along the last axis. The result may share memory with ``x``."""
-    if isinstance(x, pd.DataFrame) and axis is LAST_AXIS:
+    axis_is_default = axis is LAST_AXIS
+    if isinstance(x, pd.DataFrame) and axis_is_default:
         raise ValueError(
             f"{name} is a DataFrame, whose samples may be its columns or its rows; "
             "select one column, or pass axis=0 (columns) or axis=1 (rows)."
@@ -63,6 +64,11 @@ def as_samples(x: ArrayLike, axis: int, name: str = "x") -> Floats:
     if samples.size == 0:
         raise ValueError(f"{name} is empty (shape {samples.shape}); pass a sample of values.")
     axis = as_count(axis, "axis", least=-samples.ndim, most=samples.ndim - 1)
+    if axis_is_default and samples.ndim == 2 and samples.shape[1] == 1 < samples.shape[0]:
+        raise ValueError(
+            f"{name} has shape {samples.shape}, which is one value in each of many samples; "
+            "flatten it, or pass axis=0."
+        )
     magnitude = np.maximum(samples.max(), -samples.min())
     if not np.isfinite(magnitude):
         raise ValueError(

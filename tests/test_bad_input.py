@@ -93,3 +93,19 @@ def test_later_changes_to_an_input_do_not_reach_a_result():
     before = premium.confidence_interval()
     x[:], rho[:] = 0, 9
     assert np.array_equal(premium.confidence_interval(), before)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda fit: ht.fit_tail(np.arange(200)[:, None], k=100), r"shape \(200, 1\)"),
+        (lambda fit: ht.distortion_premium(fit, ht.wang_distortion), "needs its parameter"),
+        (lambda fit: ht.simulate(stats.gamma, np.mean, n=2), r"needs its parameters \(a\)"),
+        (lambda fit: ht.simulate(stats.expon([1, 2]), np.mean, n=2), "array-valued"),
+        (lambda fit: ht.verdict("1e400", 1), "text as printed"),
+        (lambda fit: ht.plots.mean_excess(pd.DataFrame({"a": [1], "b": [2]})), "select one"),
+    ],
+)
+def test_a_common_slip_gets_its_own_remedy(danish_fit, call, message):
+    with pytest.raises(ValueError, match=message):
+        call(danish_fit)

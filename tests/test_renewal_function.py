@@ -169,3 +169,38 @@ def test_feller_and_sgibnev_in_closed_form():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("family", "shapes"),
+    [(stats.logser, (0.9,)), (stats.yulesimon, (1.5,)), (stats.hypergeom, (20, 7, 12))],
+)
+@pytest.mark.parametrize("shift", [0.5, 0.1])
+def test_a_discrete_law_with_a_fractional_shift(family, shapes, shift):
+    steps = round(1 / shift)
+    pmf, counts = np.zeros(21 * steps), np.zeros(20 * steps + 1)
+    pmf[1::steps] = family(*shapes).pmf(np.arange(21))
+    for j in range(1, counts.size):
+        counts[j] = pmf[: j + 1].sum() + pmf[1 : j + 1] @ counts[j - 1 :: -1]
+    found = ht.renewal_function(family(*shapes, loc=shift), shift * np.arange(counts.size))
+    assert found == approx(counts, abs=1e-9)
+
+
+@pytest.mark.parametrize(("c", "method"), [(0.4, "sgibnev"), (0.9, "sgibnev"), (1.5, "feller")])
+def test_a_moment_that_does_not_exist_is_refused_whatever_scipy_says(c, method):
+    with pytest.raises(ValueError, match="is not finite"):
+        ht.renewal_approximation(stats.invweibull(c), 100, method=method)
+
+
+def test_a_law_truncated_at_zero_may_start_a_rounding_error_below_it():
+    law = stats.truncnorm(-0.7 / 0.3, np.inf, loc=0.7, scale=0.3)
+    mean, variance = law.stats()
+    assert ht.renewal_function(law, 50) == approx(50 / mean + (variance / mean**2 - 1) / 2)
+
+
+def test_sgibnevs_integral_on_a_lattice():
+    law, x, t = stats.zipf(2.5), np.arange(1, 10_001), 10_000
+    # J is the mean of x^2 / 2 up to t, and of t x - t^2 / 2 beyond it.
+    beyond = t * (law.mean() - x @ law.pmf(x)) - t**2 / 2 * law.sf(t)
+    expected = t / law.mean() + (x**2 / 2 @ law.pmf(x) + beyond) / law.mean() ** 2
+    assert ht.renewal_approximation(law, t, method="sgibnev") == approx(expected)

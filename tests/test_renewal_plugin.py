@@ -142,7 +142,7 @@ def test_a_horizon_below_every_wait_has_a_binomial_bound(method):
 
 def test_ties_off_a_lattice_warn():
     waits = np.append(stats.expon.rvs(size=100, random_state=8), np.ones(50))
-    with pytest.warns(ht.AccuracyWarning, match="round the waits"):
+    with pytest.warns(ht.AccuracyWarning, match="round them"):
         ht.estimate_renewal(waits, 2, method="empirical")
 
 
@@ -169,3 +169,52 @@ def test_waits_that_are_all_zero(method):
 def test_bad_input(arguments, message):
     with pytest.raises(ValueError, match=message):
         ht.estimate_renewal(**{"x": np.arange(100.0), "t": 4} | arguments)
+
+
+@pytest.mark.parametrize("method", ["empirical", "plugin"])
+@pytest.mark.parametrize("t", [120, 125])
+def test_the_interval_does_not_collapse_for_regular_waits(method, t):
+    law = stats.gamma(100)
+
+    def interval(x):
+        return ht.estimate_renewal(x, t, method=method).confidence_interval()
+
+    study = ht.simulate(law, interval, n=30, replicates=400, rng=5)
+    assert study.coverage(law.cdf(t)).loc["interval", "coverage"] > 0.92  # two waits take 200
+
+
+def test_waits_in_single_precision():
+    days = np.tile(np.arange(1, 41), 5)
+    found = ht.estimate_renewal((days / 10).astype("f4"), [0.1, 0.5], method="empirical")
+    assert found.value == approx([1 / 40, (41 / 40) ** 5 - 1], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("waits", "t"), [([1, np.pi], 2), ([1, np.pi], 1 + np.pi), ([10_000, 20_001], 20_000)]
+)
+def test_a_smoothed_jump_is_reported(waits, t):
+    with pytest.warns(ht.AccuracyWarning, match="jumps at t"):
+        ht.estimate_renewal(waits, t, method="empirical")
+
+
+@pytest.mark.filterwarnings("ignore::heavytail.IrregularFitWarning")
+def test_the_default_tail_steps_down_through_ties():
+    found = ht.estimate_renewal(np.tile(np.arange(1, 7), 100), 10)
+    assert found.k == 200
+    assert found.value == approx(by_recursion(np.arange(7).clip(max=1) / 6, 10), rel=0.02)
+
+
+def test_an_infinite_count_keeps_its_lower_end():
+    with pytest.warns(ht.InfiniteEstimateWarning):
+        found = ht.estimate_renewal(np.zeros(10), 1, method="empirical")
+    zero_share = stats.binomtest(10, 10).proportion_ci().low
+    assert found.confidence_interval() == approx((zero_share / (1 - zero_share), np.inf))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [({"t": 1e20}, "same unit"), ({"t": 1, "as_published": True}, "no published form")],
+)
+def test_senseless_requests_are_refused(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        ht.estimate_renewal(np.arange(100), **arguments)

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.rcsetup import cycler
 from numpy.typing import ArrayLike
 
-from ..checks import LAST_AXIS, Floats, as_samples
+from ..checks import Floats, as_samples
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 _PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -39,7 +39,7 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 
 def one_sample(x: ArrayLike) -> Floats:
-    sample = as_samples(x, LAST_AXIS)
+    sample = as_samples(x, -1)
     if sample.ndim != 1:
         raise ValueError(f"a plot shows one sample, but x has shape {sample.shape}; select one.")
     return sample

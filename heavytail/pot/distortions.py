@@ -99,6 +99,8 @@ def as_distortion(g: Any) -> Distortion:
         return g
     if not callable(g):
         raise ValueError(f"g must be a function such as ph_distortion(1.1), but got {g!r:.40}.")
+    if g in (tvar_distortion, ph_distortion, dual_power_distortion, wang_distortion):
+        raise ValueError(f"{g.__name__} needs its parameter; pass {g.__name__}(...) as g.")
     weight = partial(_checked_weight, g)
     grid = np.concatenate([[0], np.geomspace(1e-12, 1e-3, 100), np.linspace(0.002, 1, 1000)])
     values = weight(grid)

@@ -1,5 +1,6 @@
 """Three approximations to the renewal function for a long horizon."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..checks import Floats, in_range, number_in_range, one_of
 from ..results import NumberOrArray, frozen
+from .function import MAX_STEPS
 from .lattice import STEP_TOLERANCE
-from .laws import cell_integrals, check_waits, down_to_atom, lattice_step
+from .laws import cell_integrals, check_waits, is_discrete, lattice_step, survival_at
 
 
 def renewal_approximation(
@@ -43,12 +45,12 @@ def renewal_approximation(
     if (xi is None) == (method == "teugels"):
         raise ValueError('give the tail index xi with method="teugels", and with no other method.')
     with np.errstate(all="ignore"):
-        mean = _moment(distribution.mean(), "mean", "renewal_function")
+        mean = _moment(distribution, 1)
         if method == "feller":
             return frozen(_feller(distribution, horizons, mean))
         if method == "sgibnev":
             return frozen(sgibnev(horizons, mean, _double_integral(distribution, horizons, mean)))
-        survival = distribution.sf(down_to_atom(distribution, horizons))
+        survival = survival_at(distribution, horizons)
         return frozen(teugels(horizons, mean, survival, number_in_range(xi, "xi", 0.5, 1)))
 
 
@@ -61,7 +63,7 @@ def sgibnev(t: Floats, mean: Floats | float, double_integral: Floats) -> Floats:
 
 
 def _feller(distribution: Any, t: Floats, mean: float) -> Floats:
-    variance = _moment(distribution.var() + mean**2, "variance", '"sgibnev"') - mean**2
+    variance = _moment(distribution, 2) - mean**2
     step = lattice_step(distribution)
     if step:
         t = (np.floor(t / step + STEP_TOLERANCE) + 0.5) * step
@@ -70,20 +72,30 @@ def _feller(distribution: Any, t: Floats, mean: float) -> Floats:
 
 def _double_integral(distribution: Any, t: Floats, mean: float) -> Floats:
     """It equals t * mean, less the integral of (t - x) survival(x) from 0 to t."""
-
-    def survival(x: Floats) -> Floats:
-        return distribution.sf(down_to_atom(distribution, x))
-
-    doubling = mean * 2.0 ** np.arange(-10, np.log2(max(t.max() / mean, 1)))
-    edges = np.union1d(np.append(doubling, 0), t)
-    plain = cell_integrals(survival, edges, 1e-13 * mean)
-    weighted = cell_integrals(lambda x: x * survival(x), edges, 1e-13 * mean**2)
+    survival, step = partial(survival_at, distribution), lattice_step(distribution)
+    if t.max() < MAX_STEPS * step:  # constant between steps, so the midpoint rule is exact
+        edges = np.union1d(step * np.arange(t.max() // step + 1), t)
+        middles = (edges[:-1] + edges[1:]) / 2
+        plain = survival(middles) * np.diff(edges)
+        weighted = middles * plain
+    else:
+        doubling = mean * 2.0 ** np.arange(-10, np.log2(max(t.max() / mean, 1)))
+        edges = np.union1d(np.append(doubling, 0), t)
+        plain = cell_integrals(survival, edges, 1e-13 * mean)
+        weighted = cell_integrals(lambda x: x * survival(x), edges, 1e-13 * mean**2)
     plain, weighted = (np.append(0, np.cumsum(cells)) for cells in (plain, weighted))
     at = np.searchsorted(edges, t)
     return t * (mean - plain[at]) + weighted[at]
 
 
-def _moment(value: float, name: str, instead: str) -> float:
+def _moment(distribution: Any, order: int) -> float:
+    """The mean of a wait, or of its square."""
+    value = distribution.mean() ** order + (distribution.var() if order == 2 else 0)
+    if value > 0 and not is_discrete(distribution):
+        # For a moment that does not exist, scipy can give a number. Markov's inequality exposes it.
+        rare = np.array([1e-2, 1e-4, 1e-6])
+        value = np.inf if np.any(rare * distribution.isf(rare) ** order > value) else value
+    name, instead = ("mean", "renewal_function") if order == 1 else ("variance", '"sgibnev"')
     if not 0 < value < np.inf:
         fault = "zero" if value == 0 else "not finite"
         raise ValueError(

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from ..alerts import IrregularFitWarning, Problem, report
-from ..checks import Floats, Mask
+from ..checks import Floats
 from ..pot.fit import NO_WALD_ERROR
 from ..pot.intervals import irregular, likelihood_interval, normal_interval, standard_error
 from ..pot.target import Model, Target
@@ -35,7 +35,7 @@ def count_estimate(
 
     def likelihood(tail_only: bool, level: float) -> tuple[Floats, Floats]:
         ends = likelihood_interval(model, target, tail_only, level)
-        return as_counts(*ends, level, data.n, count == 0)
+        return as_counts(*ends, level, data.n, count)
 
     intervals: dict[str, IntervalRule] = {
         "default": partial(likelihood, False),
@@ -52,8 +52,12 @@ def count_estimate(
 
 @np.errstate(divide="ignore")
 def as_counts(
-    low: Floats, high: Floats, level: float, n: int, unseen: Mask
+    low: Floats, high: Floats, level: float, n: int, count: Floats
 ) -> tuple[Floats, Floats]:
-    """The interval for the count. Where no wait as short as t was seen, the bound is binomial."""
-    low = np.where(unseen, np.minimum(low, ((1 - level) / 2) ** (1 / n)), low)
-    return 1 / np.clip(high, 0, 1) - 1, 1 / np.clip(low, 0, 1) - 1
+    """The interval for the count, widened to allow for a kind of wait that the sample lacks."""
+    unseen = 1 - ((1 - level) / 2) ** (1 / n)  # the binomial bound on that kind's probability
+    # With no wait as short as t, the unseen ones could be zero, and so come in runs.
+    gain = np.where(count == 0, unseen / (1 - unseen), unseen)
+    fewest, most = 1 / np.clip(high, 0, 1) - 1, 1 / np.clip(low, 0, 1) - 1
+    at_least, at_most = np.maximum(count - unseen, 0), count + gain
+    return np.where(at_least < fewest, at_least, fewest), np.where(at_most > most, at_most, most)

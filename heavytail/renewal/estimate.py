@@ -8,6 +8,7 @@ from ..results import Estimate
 from . import asymptotic, plugin
 
 MAX_RESULTS = 1_000_000
+MAX_MEAN_WAITS = 1e12  # in a horizon; beyond it, rounding swamps the standard error
 
 
 def estimate_renewal(
@@ -81,6 +82,14 @@ def estimate_renewal(
             f"these samples and horizons make {results:,} results, and the limit is "
             f"{MAX_RESULTS:,}; pass fewer at a time."
         )
+    means = waits.mean(axis=-1)
+    if np.any((horizons.max() > MAX_MEAN_WAITS * means) & (means > 0)):
+        raise ValueError(
+            f"t = {horizons.max():g} is over {MAX_MEAN_WAITS:g} times the mean wait; "
+            "give t and the waits in the same unit."
+        )
+    if as_published and method in ("plugin", "empirical"):
+        raise ValueError(f"method={method!r} has no published form; leave out as_published.")
     if method == "plugin":
         return plugin.plugin(waits, horizons, threshold, k)
     if threshold is not None or k is not None:

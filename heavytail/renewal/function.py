@@ -15,7 +15,7 @@ from ..alerts import AccuracyWarning, InfiniteEstimateWarning, Problem, report
 from ..checks import Floats, in_range
 from ..results import NumberOrArray, frozen
 from .lattice import STEP_TOLERANCE, after_the_first, below_and_half_at, renewal_masses
-from .laws import cell_integrals, check_waits, down_to_atom, is_discrete, lattice_step
+from .laws import cell_integrals, check_waits, is_discrete, lattice_step, survival_at
 
 TOLERANCE = 1e-6
 MAX_STEPS = 1 << 22
@@ -28,7 +28,8 @@ def renewal_function(distribution: Any, t: ArrayLike) -> NumberOrArray:
 
     It solves the renewal equation by FFT, halving the grid until the relative error is below
     1e-6. If four million steps do not reach that, it gives its best value with an
-    :class:`AccuracyWarning`. Waits on a lattice, such as whole days, are solved exactly.
+    :class:`AccuracyWarning`, which can take a minute. Waits on a lattice, such as whole days, are
+    solved exactly.
 
     Parameters
     ----------
@@ -46,7 +47,7 @@ def renewal_function(distribution: Any, t: ArrayLike) -> NumberOrArray:
     """
     check_waits(distribution)
     horizons = in_range(t, "t", 0, 1e100, "[]")
-    positive = float(distribution.sf(0))
+    positive = float(survival_at(distribution, 0))
     if positive == 0:
         report(Problem(True, ALL_ZERO, InfiniteEstimateWarning))
         return frozen(np.full(horizons.shape, np.inf))
@@ -71,14 +72,14 @@ def renewal_function(distribution: Any, t: ArrayLike) -> NumberOrArray:
         )
     )
     # Each arrival after a positive wait brings a geometric number of others with it.
-    return frozen(((count + distribution.cdf(0)) / positive).reshape(horizons.shape))
+    return frozen(((count + (1 - positive)) / positive).reshape(horizons.shape))
 
 
 def _on_lattice(distribution: Any, times: Floats, step: float) -> Floats:
     """The exact count, for the positive waits alone."""
     index = np.floor(times / step + STEP_TOLERANCE).astype(np.intp)
     midpoints = (np.arange(index.max() + 1) + 0.5) * step
-    survival = distribution.sf(down_to_atom(distribution, midpoints))
+    survival = survival_at(distribution, midpoints)
     masses = renewal_masses(survival / survival[0])
     masses[0] = 0
     return np.where(survival[index] < survival[0], np.cumsum(masses)[index], 0)
@@ -86,15 +87,18 @@ def _on_lattice(distribution: Any, times: Floats, step: float) -> Floats:
 
 def _by_halving(distribution: Any, times: Floats) -> tuple[Floats, Floats]:
     """The count for the positive waits alone, and an estimate of its relative error."""
-    positive = distribution.sf(0)
+    positive = survival_at(distribution, 0)
 
     def survival(x: Floats) -> Floats:
-        return distribution.sf(down_to_atom(distribution, x)) / positive
+        return survival_at(distribution, x) / positive
 
     high, low = distribution.isf(positive * np.array([0.01, 0.99]))
     # A coarser grid could smooth a staircase away, and then seem to converge.
     fine_enough = 0 if is_discrete(distribution) else (high - low) / 4
-    first = (distribution.cdf(down_to_atom(distribution, times)) - distribution.cdf(0)) / positive
+    if is_discrete(distribution):
+        first = 1 - survival(times)
+    else:  # the cdf keeps the digits of a tiny probability
+        first = (distribution.cdf(times) - distribution.cdf(0)) / positive
     most = first**2 / survival(times)  # m arrivals by t have a probability of at most first**m
     later, error = np.zeros(times.size), np.where(first < TOLERANCE / 100, first, np.inf)
     previous, change = np.full(times.size, np.nan), np.full(times.size, np.inf)

@@ -11,6 +11,7 @@ from .lattice import common_step
 _MOST_HALVINGS = 200
 _MOST_PIECES = 1 << 20
 _BLOCK_CELLS = 1 << 16
+_FEWEST_FOR_TABLE = 100
 
 
 def check_waits(distribution: Any) -> None:
@@ -22,11 +23,13 @@ def check_waits(distribution: Any) -> None:
     if lowest is None or not hasattr(distribution, "sf"):
         raise ValueError(
             "distribution must be a frozen scipy.stats distribution, such as stats.gamma(2), but "
-            f"got a {type(distribution).__name__}; for a sample of waits use estimate_renewal."
+            f"got a {type(distribution).__name__}. It needs the methods sf, isf and support; "
+            "for a sample of waits use estimate_renewal."
         )
     if lowest.ndim or np.isnan(lowest):
         raise ValueError("distribution has invalid or array-valued parameters; give one valid law.")
-    if lowest < 0:
+    # A law truncated at zero can start a rounding error below it.
+    if lowest < 0 and not lowest > -1e-12 * distribution.median():
         raise ValueError(f"a wait cannot be negative, but the distribution starts at {lowest:g}.")
 
 
@@ -34,11 +37,22 @@ def is_discrete(distribution: Any) -> bool:
     return hasattr(distribution, "pmf")
 
 
-def down_to_atom(distribution: Any, x: Floats) -> Floats:
-    """For a law on the whole numbers, round down: some of scipy's are wrong in between."""
-    listed = hasattr(getattr(distribution, "dist", distribution), "xk")
-    whole = is_discrete(distribution) and not listed and distribution.support()[0] % 1 == 0
-    return np.floor(x) if whole else x
+def survival_at(distribution: Any, x: Floats | float) -> Floats:
+    """P(wait > x). Some of scipy's discrete laws are wrong between atoms, and some are slow."""
+    family = getattr(distribution, "dist", distribution)
+    if not is_discrete(distribution) or hasattr(family, "xk"):
+        return distribution.sf(x)
+    unshifted = distribution
+    if family is not distribution:
+        shapes = {name: value for name, value in distribution.kwds.items() if name != "loc"}
+        unshifted = family(*distribution.args[: family.numargs], **shapes)
+    first = unshifted.support()[0]
+    passed = np.floor(x - distribution.support()[0] + 1e-9) + 1  # the atoms up to x
+    if np.size(x) < _FEWEST_FOR_TABLE or passed.max() > 2 * np.size(x):
+        return unshifted.sf(first + passed - 1)
+    atoms = first + np.arange(max(passed.max(), 1))
+    table = np.cumsum(np.append(unshifted.pmf(atoms), unshifted.sf(atoms[-1]))[::-1])[::-1]
+    return table[np.maximum(passed, 0).astype(np.intp)]
 
 
 def lattice_step(distribution: Any) -> float:

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..alerts import AccuracyWarning, InfiniteEstimateWarning, Problem, report, silenced
-from ..checks import Floats, Integers, in_range
+from ..checks import Floats, Mask, in_range
 from ..pot import gpd
 from ..pot.body import slope_and_error
-from ..pot.exceedances import Exceedances, split, split_at
+from ..pot.exceedances import MIN_EXCEEDANCES, Exceedances, split, split_at
 from ..pot.fit import fit_exceedances
 from ..pot.intervals import normal_interval
 from ..pot.target import Body, Model, Tail, Target
@@ -17,7 +17,7 @@ from ..results import Estimate, IntervalRule, frozen
 from .counts import as_counts, count_estimate
 from .function import ALL_ZERO
 from .lattice import STEP_TOLERANCE, common_step
-from .solver import Solution, capped_excess, solve
+from .solver import MAX_STEPS, Solution, capped_excess, solve
 
 _BINS = 32
 _FEWEST_BY_DEFAULT = 20
@@ -31,18 +31,22 @@ def empirical(waits: Floats, t: Floats) -> Estimate:
     lattice = common_step(ordered)
     count: Floats = np.full(row.size, np.inf)
     error: Floats = np.full(row.size, np.nan)
+    blurred = np.zeros(row.size, dtype=bool)
     for found in solve(ordered, row, horizons, lattice, ordered[row, -1] > 0, None):
-        count[found.cases] = found.value
+        count[found.cases], blurred[found.cases] = found.value, found.blurred
         error[found.cases] = found.influence(found.waits).std(axis=1) / np.sqrt(n)
     count, error = count.reshape(shape), error.reshape(shape)
     note = report(
         Problem(np.isinf(count), ALL_ZERO, InfiniteEstimateWarning),
-        _smoothed_ties(ordered, row, horizons, lattice, shape),
+        _blurred(blurred.reshape(shape)),
     )
 
     def default(level: float) -> tuple[Floats, Floats]:
-        ends = normal_interval(1 / (1 + count), error / (1 + count) ** 2, level)
-        return as_counts(*ends, level, n, count == 0)
+        # If every wait is zero, a positive one is as rare as the binomial bound allows.
+        never = 1 - ((1 - level) / 2) ** (1 / n)
+        spread = np.where(np.isinf(count), 0, error / (1 + count) ** 2)
+        low, high = normal_interval(1 / (1 + count), spread, level)
+        return as_counts(low, np.where(np.isinf(count), never, high), level, n, count)
 
     rules: dict[str, IntervalRule] = {
         "default": default,
@@ -60,6 +64,7 @@ def plugin(waits: Floats, t: Floats, threshold: ArrayLike | None, k: ArrayLike |
     horizons = np.broadcast_to(horizons, data.k.shape)
     count, slope, error, jump = np.full((4, data.k.size), np.nan)
     edges, density = np.zeros((data.k.size, _BINS + 1)), np.zeros((data.k.size, _BINS))
+    blurred = np.zeros(data.k.size, dtype=bool)
     for found in solve(data.ordered, data.row, horizons, lattice, data.usable, tail):
         cases, threshold_of = found.cases, data.threshold[found.cases, None]
         edges[cases], at_edges = _influence_on_tail(found, threshold_of, model.beta[cases, None])
@@ -67,6 +72,7 @@ def plugin(waits: Floats, t: Floats, threshold: ArrayLike | None, k: ArrayLike |
         widths = np.diff(edges[cases])
         density[cases] = -scale * np.diff(at_edges) / np.where(widths > 0, widths, 1)
         count[cases], jump[cases] = found.value, (scale * at_edges)[:, -1]
+        blurred[cases] = found.blurred
         shortfall = scale * (found.influence(found.waits) - at_edges[:, :1])
         shortfall *= found.waits <= threshold_of
         slope[cases], error[cases] = slope_and_error(shortfall, data.n - data.k[cases], data.n)
@@ -80,8 +86,7 @@ def plugin(waits: Floats, t: Floats, threshold: ArrayLike | None, k: ArrayLike |
         (edges, density, jump),
         in_body=edges[:, -1] == 0,
     )
-    ties = _smoothed_ties(data.ordered, data.row, horizons, lattice, data.shape)
-    return count_estimate(model, target, count, ties)
+    return count_estimate(model, target, count, _blurred(blurred.reshape(data.shape)))
 
 
 def _split_between_steps(
@@ -90,16 +95,9 @@ def _split_between_steps(
     """On a lattice the threshold moves to the next half step: a continuity correction."""
     if threshold is not None:
         threshold = in_range(threshold, "threshold", 0, ends="[)")
-    n = waits.shape[-1]
-    if threshold is None and k is None:
-        if n <= _FEWEST_BY_DEFAULT:
-            raise ValueError(
-                f"x has {n} wait(s), and the default tail takes {_FEWEST_BY_DEFAULT}; "
-                'give k, or use method="empirical".'
-            )
-        k = max(n // 10, _FEWEST_BY_DEFAULT)
     try:
-        data = split(waits, threshold, k, -1)
+        by_default = threshold is None and k is None
+        data = _default_split(waits) if by_default else split(waits, threshold, k, -1)
     except ValueError as error:
         raise ValueError(f'{error} The method "empirical" needs no tail.') from None
     lattice = common_step(data.ordered)
@@ -108,6 +106,21 @@ def _split_between_steps(
         halfway = (np.floor(data.threshold / step + STEP_TOLERANCE) + 0.5) * step
     levels = np.where(step > 0, halfway, data.threshold)
     return split_at(data.ordered, data.row, levels, data.shape), lattice
+
+
+def _default_split(waits: Floats) -> Exceedances:
+    """The largest tenth, and more if ties would leave too little to fit."""
+    n = waits.shape[-1]
+    if n <= _FEWEST_BY_DEFAULT:
+        raise ValueError(f"x has {n} wait(s), and the default tail takes {_FEWEST_BY_DEFAULT}.")
+    ordered = np.sort(waits.reshape(-1, n), axis=1)
+
+    def next_below(levels: Floats) -> Floats:
+        return np.maximum(ordered.max(1, where=ordered < levels[:, None], initial=0), ordered[:, 0])
+
+    needed = np.minimum(ordered[:, -MIN_EXCEEDANCES], next_below(ordered[:, -1]))
+    levels = np.minimum(ordered[:, -1 - max(n // 10, _FEWEST_BY_DEFAULT)], next_below(needed))
+    return split_at(ordered, np.arange(len(ordered)), levels, waits.shape[:-1])
 
 
 def _influence_on_tail(found: Solution, threshold: Floats, beta: Floats) -> tuple[Floats, Floats]:
@@ -126,15 +139,10 @@ def _tail_effect(tail: Tail, edges: Floats, density: Floats, jump: Floats) -> Fl
     return tail.rate * (gradual + jump * past_horizon)
 
 
-def _smoothed_ties(
-    ordered: Floats, row: Integers, t: Floats, lattice: Floats, shape: tuple[int, ...]
-) -> Problem:
-    run = max(ordered.shape[1] // 10, 1)
-    values = ordered[:, run:]
-    tied = values.min(axis=1, where=(values == ordered[:, :-run]) & (values > 0), initial=np.inf)
+def _blurred(where: Mask) -> Problem:
     return Problem(
-        ((2 * tied[row] <= t) & (lattice[row] == 0)).reshape(shape),
-        "over a tenth of the waits are equal but the waits share no common step, so the count's "
-        "jumps are smoothed; round the waits to their unit of measurement",
+        where,
+        "the count jumps at t and the grid has smoothed the jump, since the waits share no step "
+        f"longer than t / {MAX_STEPS:,}; round them to their unit of measurement",
         AccuracyWarning,
     )

@@ -13,6 +13,7 @@ from .lattice import STEP_TOLERANCE, after_the_first, below_and_half_at, convolv
 MAX_STEPS = 1 << 14
 _FEWEST_STEPS = 512
 _BLOCK_VALUES = 1 << 17
+_ROUNDING = 1 + 2e-7  # a wait that equals t may have been stored in single precision
 
 
 class Solution(NamedTuple):
@@ -21,6 +22,7 @@ class Solution(NamedTuple):
     cases: Integers
     waits: Floats  # each case's sample
     value: Floats
+    blurred: Mask  # the count jumps at the horizon, and the grid has smoothed the jump
     horizon: Floats  # on a lattice, midway to the next step
     step: Floats
     last: Integers  # the grid point at the horizon
@@ -31,7 +33,8 @@ class Solution(NamedTuple):
         position = np.maximum(self.last[:, None] - x / self.step[:, None], 0)
         node = position.astype(np.intp)
         low, high = (np.take_along_axis(self.doubled, node + up, axis=1) for up in (0, 1))
-        return np.where(x <= self.horizon[:, None], low + (position - node) * (high - low), 0)
+        counted = x <= self.horizon[:, None] * _ROUNDING
+        return np.where(counted, low + (position - node) * (high - low), 0)
 
 
 def solve(
@@ -71,7 +74,7 @@ def _solve_block(
     positive = np.mean(waits > 0, axis=1)
     in_body = (waits > 0) if tail is None else (waits > 0) & (waits <= tail.threshold)
     survival = _body_on_grid(waits / step[:, None], in_body, exact, size)
-    beyond = np.mean(in_body & (waits > horizon[:, None]), axis=1)
+    beyond = np.mean(in_body & (waits > horizon[:, None] * _ROUNDING), axis=1)
     if tail is not None:
         survival += tail.rate * _tail_on_grid(tail, step[:, None], exact, size)
         beyond += (tail.rate * _tail_survival(tail, horizon[:, None]))[:, 0]
@@ -81,12 +84,14 @@ def _solve_block(
     later = after_the_first(masses, survival)
     most = (1 - beyond) ** 2 / beyond
     count = 1 - beyond + np.clip(_totals(later, exact)[rows, last], 0, most)
+    spike = later[rows, last] - (later[rows, last - 1] + later[rows, last + 1]) / 2
+    blurred = ~exact & (spike > 0.01 * count) & (count > 1e-12)
     doubled = convolve(masses, masses, size)
     doubled[:, 0] -= 1
     doubled = (1 + _totals(doubled, exact)) / positive[:, None] ** 2
     count = np.where(count < 1e-12, 0, count)  # rounding, where no wait is as short as t
     count = (count + 1 - positive) / positive
-    return Solution(cases, waits, count, horizon, step, last, doubled)
+    return Solution(cases, waits, count, blurred, horizon, step, last, doubled)
 
 
 def _totals(masses: Floats, exact: Mask) -> Floats:

@@ -78,6 +78,12 @@ def simulate(
             "distribution must be a frozen scipy.stats distribution, or a function of a Generator "
             f"and a shape, but got {distribution!r:.40}."
         )
+    if hasattr(distribution, "freeze") and getattr(distribution, "shapes", None):
+        raise ValueError(
+            f"distribution needs its parameters ({distribution.shapes}); call it first."
+        )
+    if hasattr(distribution, "support") and np.ndim(distribution.support()[0]):
+        raise ValueError("distribution has array-valued parameters; give one law at a time.")
     if not callable(statistic):
         raise ValueError(f"statistic must be a function of a batch, but got {statistic!r:.40}.")
     sizes = [min(rows, replicates - first) for first in range(0, replicates, rows)]

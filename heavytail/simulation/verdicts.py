@@ -152,7 +152,7 @@ def _as_printed(printed: str) -> tuple[float, float]:
         number = Decimal(printed.replace("−", "-"))
     except (AttributeError, InvalidOperation):
         number = Decimal("NaN")
-    if not number.is_finite():
+    if not number.is_finite() or abs(number.adjusted()) > 300:
         raise ValueError(
             f'a published number must be text as printed, such as "0.850", but got {printed!r:.40}.'
         )
