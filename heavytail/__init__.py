@@ -6,12 +6,17 @@ from typing import TYPE_CHECKING, Any
 from . import datasets
 from .alerts import (
     AccuracyWarning,
+    AssumptionWarning,
     BoundaryFitWarning,
     HeavytailWarning,
     InfiniteEstimateWarning,
     IrregularFitWarning,
     UndefinedEstimateWarning,
 )
+from .near_extremes.design import Windows, near_extreme_variance, near_extreme_windows
+from .near_extremes.exponential import TruncatedExponentialFit, fit_truncated_exponential
+from .near_extremes.power import near_extreme_endpoint, near_extreme_index
+from .near_extremes.probability import count_near_extremes, near_extreme_probability
 from .pot.distortions import (
     Distortion,
     dual_power_distortion,
@@ -37,6 +42,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AccuracyWarning",
+    "AssumptionWarning",
     "BoundaryFitWarning",
     "ConfidenceInterval",
     "Distortion",
@@ -46,8 +52,11 @@ __all__ = [
     "IrregularFitWarning",
     "Study",
     "TailFit",
+    "TruncatedExponentialFit",
     "UndefinedEstimateWarning",
     "Verdict",
+    "Windows",
+    "count_near_extremes",
     "datasets",
     "distortion_premium",
     "dual_power_distortion",
@@ -55,9 +64,15 @@ __all__ = [
     "estimate_renewal",
     "expected_shortfall",
     "fit_tail",
+    "fit_truncated_exponential",
     "hill_ph_premium",
     "layer_premium",
     "mean",
+    "near_extreme_endpoint",
+    "near_extreme_index",
+    "near_extreme_probability",
+    "near_extreme_variance",
+    "near_extreme_windows",
     "ph_distortion",
     "ph_premium",
     "plausible_range",

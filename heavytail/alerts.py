@@ -24,11 +24,15 @@ class InfiniteEstimateWarning(HeavytailWarning):
 
 
 class IrregularFitWarning(HeavytailWarning):
-    """The fitted tail index is at most -1/2, where the usual likelihood theory fails."""
+    """The tail index lies where the estimator's limit law fails, such as -1/2 for a likelihood."""
 
 
 class BoundaryFitWarning(IrregularFitWarning):
     """The likelihood is largest on the boundary, at a tail index of -1."""
+
+
+class AssumptionWarning(HeavytailWarning):
+    """The data cast doubt on what the estimator assumes."""
 
 
 class AccuracyWarning(HeavytailWarning):

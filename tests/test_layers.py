@@ -11,7 +11,7 @@ import heavytail as ht
 LAYERS = [
     {"alerts", "checks", "results"},
     {"pot"},
-    {"premium", "renewal"},
+    {"near_extremes", "premium", "renewal", "ruin"},
     {"datasets", "plots", "simulation"},
 ]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}

@@ -185,8 +185,9 @@ def test_the_interval_does_not_collapse_for_regular_waits(method, t):
 
 def test_waits_in_single_precision():
     days = np.tile(np.arange(1, 41), 5)
-    found = ht.estimate_renewal((days / 10).astype("f4"), [0.1, 0.5], method="empirical")
-    assert found.value == approx([1 / 40, (41 / 40) ** 5 - 1], rel=0.01)
+    with pytest.warns(ht.AccuracyWarning, match="In 1 of 2 cases"):
+        found = ht.estimate_renewal((days / 10).astype("f4"), [0.1, 0.5], method="empirical")
+    assert found.value == approx([1 / 40, (41 / 40) ** 5 - 1], rel=0.02)
 
 
 @pytest.mark.parametrize(

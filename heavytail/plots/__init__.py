@@ -3,6 +3,7 @@
 from .fits import fitted_tail, profile_likelihood, qq
 from .style import use_style
 from .thresholds import mean_excess, threshold_stability
+from .windows import window_stability
 
 __all__ = [
     "fitted_tail",
@@ -11,4 +12,5 @@ __all__ = [
     "qq",
     "threshold_stability",
     "use_style",
+    "window_stability",
 ]

@@ -45,7 +45,7 @@ class Exceedances:
     def repeated(self, shape: tuple[int, ...]) -> "Exceedances":
         """Each case once for each entry of an argument with this shape."""
         times = math.prod(shape)
-        _check_count(self.k.size, "fit(s)", times, "argument(s)")
+        check_case_count(self.k.size, "fit(s)", times, "argument(s)")
         return replace(
             self,
             row=np.repeat(self.row, times),
@@ -92,7 +92,7 @@ def split(x: ArrayLike, threshold: ArrayLike | None, k: ArrayLike | None, axis: 
     if (threshold is None) == (k is None):
         raise ValueError("give exactly one of threshold= (a level) and k= (a number of values).")
     path = in_range(threshold, "threshold") if k is None else _as_ranks(k, n)
-    _check_count(samples.size // n, "sample(s)", path.size, "threshold(s)")
+    check_case_count(samples.size // n, "sample(s)", path.size, "threshold(s)")
     ordered = np.sort(samples.reshape(-1, n), axis=1)
     row = np.repeat(np.arange(len(ordered)), path.size)
     choice = np.tile(path.ravel(), len(ordered))
@@ -128,7 +128,7 @@ def count_up_to(ordered: Floats, row: Integers, levels: Floats) -> Integers:
     return count
 
 
-def _check_count(rows: int, row_name: str, columns: int, column_name: str) -> None:
+def check_case_count(rows: int, row_name: str, columns: int, column_name: str) -> None:
     if rows * columns > MAX_CASES:
         raise ValueError(
             f"{rows:,} {row_name} at {columns:,} {column_name} make {rows * columns:,} results, "
