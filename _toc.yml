@@ -14,6 +14,10 @@ parts:
       - file: book/renewal/necir_rassoul_meraghni
       - file: book/renewal/rassoul
       - file: book/renewal/estimating
+  - caption: Tails that end
+    chapters:
+      - file: book/near_extremes/estimators
+      - file: book/near_extremes/limits
   - caption: Reference
     chapters:
       - file: book/reference/notation
