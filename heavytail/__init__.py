@@ -31,6 +31,13 @@ from .renewal.approximations import renewal_approximation
 from .renewal.estimate import estimate_renewal
 from .renewal.function import renewal_function
 from .results import ConfidenceInterval, Estimate
+from .ruin.bootstrap import TailBootstrap, tail_bootstrap
+from .ruin.coefficient import tail_coefficient
+from .ruin.cycles import cohen_distribution, cycle_maxima
+from .ruin.estimate import estimate_adjustment_coefficient
+from .ruin.lundberg import lundberg_bound, lundberg_capital
+from .ruin.model import adjustment_coefficient
+from .ruin.probability import ruin_probability
 from .simulation.engine import simulate
 from .simulation.study import Study
 from .simulation.verdicts import Verdict, plausible_range, verdict
@@ -51,22 +58,29 @@ __all__ = [
     "InfiniteEstimateWarning",
     "IrregularFitWarning",
     "Study",
+    "TailBootstrap",
     "TailFit",
     "TruncatedExponentialFit",
     "UndefinedEstimateWarning",
     "Verdict",
     "Windows",
+    "adjustment_coefficient",
+    "cohen_distribution",
     "count_near_extremes",
+    "cycle_maxima",
     "datasets",
     "distortion_premium",
     "dual_power_distortion",
     "endpoint",
+    "estimate_adjustment_coefficient",
     "estimate_renewal",
     "expected_shortfall",
     "fit_tail",
     "fit_truncated_exponential",
     "hill_ph_premium",
     "layer_premium",
+    "lundberg_bound",
+    "lundberg_capital",
     "mean",
     "near_extreme_endpoint",
     "near_extreme_index",
@@ -78,7 +92,10 @@ __all__ = [
     "plausible_range",
     "renewal_approximation",
     "renewal_function",
+    "ruin_probability",
     "simulate",
+    "tail_bootstrap",
+    "tail_coefficient",
     "tail_index",
     "tvar_distortion",
     "value_at_risk",

@@ -27,7 +27,7 @@ def git_url(source):
     identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
     for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
         run("git", *identity, *command, cwd=source)
-    return f"git+{source.as_uri()}"
+    return f"git+file://localhost{source}"  # older pips refuse a URL with no host
 
 
 @pytest.mark.parametrize(

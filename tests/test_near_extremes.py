@@ -179,6 +179,7 @@ def test_a_slow_maximum_is_reported(call, xi, message):
     [
         (lambda x: ht.near_extreme_endpoint(x + 5000, 0, 100, 5), "below the sample's maximum"),
         (lambda x: ht.near_extreme_probability(x, 0.2, 0.7), "is empty"),
+        (lambda x: ht.near_extreme_probability([*x, 9999], 0, 100), "may be isolated"),
         (lambda x: ht.near_extreme_probability(x, 0, 1200), "reaches below"),
         (lambda x: ht.fit_truncated_exponential(x, a=10, width=50, tau=9), "rate is not positive"),
         (lambda x: ht.fit_truncated_exponential(x, a=10, width=50, tau=99), "reaches below"),

@@ -62,6 +62,12 @@ def near_extreme_probability(
     note = report(
         Problem(share == 0, "the window is empty, so the estimate is 0", AssumptionWarning),
         data.overshoot(b, "so its lower edge has no effect")._replace(category=AssumptionWarning),
+        Problem(
+            growth <= 0,
+            "no value lies from b / 2 to b below the anchor, which may be isolated, and then the "
+            "interval is not valid; widen the window, raise m or use fit_tail",
+            AssumptionWarning,
+        ),
         *slow_maximum(xi),
     )
     default = partial(_wilson_interval, share, data.n)

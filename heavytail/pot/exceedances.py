@@ -85,9 +85,11 @@ class Exceedances:
         return Problem(where, f"{self.fault}, {self.outcome}", UndefinedEstimateWarning)
 
 
-def split(x: ArrayLike, threshold: ArrayLike | None, k: ArrayLike | None, axis: int) -> Exceedances:
+def split(
+    x: ArrayLike, threshold: ArrayLike | None, k: ArrayLike | None, axis: int, name: str = "x"
+) -> Exceedances:
     """Split each sample at each threshold, or below each of its k largest values."""
-    samples = as_samples(x, axis)
+    samples = as_samples(x, axis, name)
     n = samples.shape[-1]
     if (threshold is None) == (k is None):
         raise ValueError("give exactly one of threshold= (a level) and k= (a number of values).")

@@ -10,7 +10,7 @@ from ..checks import Floats, in_range, number_in_range, one_of
 from ..results import NumberOrArray, frozen
 from .function import MAX_STEPS
 from .lattice import STEP_TOLERANCE
-from .laws import cell_integrals, check_waits, is_discrete, lattice_step, survival_at
+from .laws import cell_integrals, check_law, lattice_step, moment, survival_at
 
 
 def renewal_approximation(
@@ -39,7 +39,7 @@ def renewal_approximation(
     >>> round(ht.renewal_approximation(stats.pareto(1.5), 4, method="teugels", xi=2 / 3), 4)
     2.2222
     """
-    check_waits(distribution)
+    check_law(distribution)
     one_of(method, "method", ("feller", "teugels", "sgibnev"))
     horizons = in_range(t, "t", 0, 1e100, "[]")
     if (xi is None) == (method == "teugels"):
@@ -89,12 +89,7 @@ def _double_integral(distribution: Any, t: Floats, mean: float) -> Floats:
 
 
 def _moment(distribution: Any, order: int) -> float:
-    """The mean of a wait, or of its square."""
-    value = distribution.mean() ** order + (distribution.var() if order == 2 else 0)
-    if value > 0 and not is_discrete(distribution):
-        # For a moment that does not exist, scipy can give a number. Markov's inequality exposes it.
-        rare = np.array([1e-2, 1e-4, 1e-6])
-        value = np.inf if np.any(rare * distribution.isf(rare) ** order > value) else value
+    value = moment(distribution, order)
     name, instead = ("mean", "renewal_function") if order == 1 else ("variance", '"sgibnev"')
     if not 0 < value < np.inf:
         fault = "zero" if value == 0 else "not finite"

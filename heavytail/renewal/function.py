@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 from ..alerts import AccuracyWarning, InfiniteEstimateWarning, Problem, report
 from ..checks import Floats, in_range
 from ..results import NumberOrArray, frozen
-from .lattice import STEP_TOLERANCE, after_the_first, below_and_half_at, renewal_masses
-from .laws import cell_integrals, check_waits, is_discrete, lattice_step, survival_at
+from .lattice import STEP_TOLERANCE, after_the_first, below_and_half_at, interpolate, renewal_masses
+from .laws import cell_integrals, check_law, is_discrete, lattice_step, survival_at
 
 TOLERANCE = 1e-6
 MAX_STEPS = 1 << 22
@@ -45,7 +45,7 @@ def renewal_function(distribution: Any, t: ArrayLike) -> NumberOrArray:
     >>> ht.renewal_function(stats.pareto(1.5), [4, 100]).round(4)
     array([ 1.5662, 37.0853])
     """
-    check_waits(distribution)
+    check_law(distribution)
     horizons = in_range(t, "t", 0, 1e100, "[]")
     positive = float(survival_at(distribution, 0))
     if positive == 0:
@@ -127,10 +127,4 @@ def _later_arrivals(
     edges = step * np.arange(times.max() // step + 5, dtype=np.float64)
     on_grid = cell_integrals(survival, edges, 1e-11 * scale) / step
     totals = below_and_half_at(after_the_first(renewal_masses(on_grid), on_grid))
-    # Cubic interpolation through the four nearest grid points.
-    node = np.maximum((times / step).astype(np.intp), 1)
-    s = times / step - node
-    a, b, c, d = (totals[node + shift] for shift in (-1, 0, 1, 2))
-    return (
-        b + s * (c - b) + s * (s - 1) * ((2 - s) * (a - 2 * b + c) + (1 + s) * (b - 2 * c + d)) / 6
-    )
+    return interpolate(totals, times / step)

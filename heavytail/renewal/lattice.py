@@ -37,6 +37,15 @@ def below_and_half_at(masses: Floats) -> Floats:
     return np.cumsum(masses, axis=-1) - masses / 2
 
 
+def interpolate(values: Floats, position: Floats) -> Floats:
+    """The cubic through the four grid points nearest to each position."""
+    node = np.maximum(position.astype(np.intp), 1)
+    s = position - node
+    a, b, c, d = (values[node + shift] for shift in (-1, 0, 1, 2))
+    bend = (2 - s) * (a - 2 * b + c) + (1 + s) * (b - 2 * c + d)
+    return b + s * (c - b) + s * (s - 1) * bend / 6
+
+
 def _reciprocal(series: Floats) -> Floats:
     """Newton's iteration, which doubles the number of right terms with a few FFTs."""
     terms = series.shape[-1]

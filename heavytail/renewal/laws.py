@@ -1,4 +1,4 @@
-"""What the renewal code needs from a known distribution of waits."""
+"""What the renewal and ruin code need from a known distribution."""
 
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +14,12 @@ _BLOCK_CELLS = 1 << 16
 _FEWEST_FOR_TABLE = 100
 
 
-def check_waits(distribution: Any) -> None:
+def check_law(
+    distribution: Any,
+    name: str = "distribution",
+    item: str = "wait",
+    for_data: str = "estimate_renewal",
+) -> None:
     """Refuse anything but one distribution on the non-negative numbers."""
     try:
         lowest = np.asarray(distribution.support()[0], dtype=float)
@@ -22,15 +27,35 @@ def check_waits(distribution: Any) -> None:
         lowest = None
     if lowest is None or not hasattr(distribution, "sf"):
         raise ValueError(
-            "distribution must be a frozen scipy.stats distribution, such as stats.gamma(2), but "
-            f"got a {type(distribution).__name__}. It needs the methods sf, isf and support; "
-            "for a sample of waits use estimate_renewal."
+            f"{name} must be a frozen scipy.stats distribution, such as stats.gamma(2), but got a "
+            f"{type(distribution).__name__}. It needs the methods sf, isf and support; for a "
+            f"sample of {item}s use {for_data}."
         )
     if lowest.ndim or np.isnan(lowest):
-        raise ValueError("distribution has invalid or array-valued parameters; give one valid law.")
+        raise ValueError(f"{name} has invalid or array-valued parameters; give one valid law.")
     # A law truncated at zero can start a rounding error below it.
     if lowest < 0 and not lowest > -1e-12 * distribution.median():
-        raise ValueError(f"a wait cannot be negative, but the distribution starts at {lowest:g}.")
+        raise ValueError(f"a {item} cannot be negative, but the distribution starts at {lowest:g}.")
+
+
+@np.errstate(all="ignore")
+def moment(distribution: Any, order: int) -> float:
+    """The mean, or the mean square; ``inf`` if it does not exist."""
+    value = distribution.mean() ** order + (distribution.var() if order == 2 else 0)
+    if value > 0 and not is_discrete(distribution):
+        # For a moment that does not exist, scipy can give a number. Markov's inequality exposes it.
+        rare = np.array([1e-2, 1e-4, 1e-6])
+        value = np.inf if np.any(rare * distribution.isf(rare) ** order > value) else value
+    return float(value) if value >= 0 else np.inf
+
+
+def listed_atoms(distribution: Any) -> tuple[Floats, Floats] | None:
+    """The values and probabilities of a law that was given as a list of them."""
+    family = getattr(distribution, "dist", distribution)
+    if not hasattr(family, "xk"):
+        return None
+    values = distribution.support()[0] + family.xk - family.xk[0]
+    return values[family.pk > 0].astype(float), family.pk[family.pk > 0]
 
 
 def is_discrete(distribution: Any) -> bool:
@@ -39,10 +64,12 @@ def is_discrete(distribution: Any) -> bool:
 
 def survival_at(distribution: Any, x: Floats | float) -> Floats:
     """P(wait > x). Some of scipy's discrete laws are wrong between atoms, and some are slow."""
-    family = getattr(distribution, "dist", distribution)
-    if not is_discrete(distribution) or hasattr(family, "xk"):
+    if not is_discrete(distribution):
         return distribution.sf(x)
-    unshifted = distribution
+    if (listed := listed_atoms(distribution)) is not None:
+        above = np.append(np.cumsum(listed[1][::-1])[::-1], 0)
+        return (above / above[0])[np.searchsorted(listed[0], x, side="right")]
+    family, unshifted = getattr(distribution, "dist", distribution), distribution
     if family is not distribution:
         shapes = {name: value for name, value in distribution.kwds.items() if name != "loc"}
         unshifted = family(*distribution.args[: family.numargs], **shapes)
@@ -60,11 +87,8 @@ def lattice_step(distribution: Any) -> float:
     if not is_discrete(distribution):
         return 0.0
     lowest, highest = distribution.support()
-    family = getattr(distribution, "dist", distribution)
-    if hasattr(family, "xk"):  # listed values, which need not be whole numbers
-        atoms = (lowest + family.xk - family.xk[0])[family.pk > 0]
-    else:
-        atoms = np.minimum(lowest + np.arange(2), highest)
+    listed = listed_atoms(distribution)
+    atoms = np.minimum(lowest + np.arange(2), highest) if listed is None else listed[0]
     return float(common_step(np.asarray(atoms, dtype=float)[None])[0])
 
 

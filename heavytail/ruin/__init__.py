@@ -1,0 +1,1 @@
+"""Exponential tails, the adjustment coefficient and ruin (Brito and Moreira Freitas)."""

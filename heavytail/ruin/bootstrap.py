@@ -1,0 +1,122 @@
+"""The tail bootstrap, which resamples the excesses over the (k + 1)-th largest value."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..alerts import InfiniteEstimateWarning, Problem, report, silenced
+from ..checks import LAST_AXIS, Floats, as_count, as_generator, number_in_range
+from ..pot.exceedances import split
+from ..results import NumberOrArray, frozen, spread_of, summary_text
+from .coefficient import coefficient_of
+from .lines import position_variance
+
+MAX_REPLICATES = 50_000_000
+_BLOCK_DRAWS = 1 << 17
+_BLOCK_EXCESSES = 1 << 20
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TailBootstrap:
+    """What :func:`tail_bootstrap` returns.
+
+    Attributes
+    ----------
+    estimate : float or ndarray
+        The geometric-type estimate of R.
+    replicates : ndarray
+        The same for each resample, along the last axis.
+    k : int or ndarray
+        The number of excesses resampled.
+    """
+
+    estimate: NumberOrArray
+    replicates: Floats
+    k: NumberOrArray
+
+    @property
+    def pivots(self) -> Floats:
+        """sqrt(k / 2) (replicate / estimate - 1), which is standard normal for large k."""
+        estimate, k = np.expand_dims(self.estimate, -1), np.expand_dims(self.k, -1)
+        return frozen(np.sqrt(k / 2) * (self.replicates / estimate - 1))
+
+    def lower_bound(self, p: float = 0.95) -> NumberOrArray:
+        """The paper's lower confidence bound for R, with nominal coverage p."""
+        level = number_in_range(p, "p", 0, 1)
+        quantile = np.quantile(self.replicates, level, axis=-1, method="weibull")
+        return frozen(self.estimate * (self.estimate / quantile))
+
+    def __repr__(self) -> str:
+        rows = {"resamples": f"{self.replicates.shape[-1]:,}"}
+        if np.ndim(self.estimate):
+            rows |= {"shape": str(self.estimate.shape), "estimates": spread_of(self.estimate)}
+        else:
+            rows |= {
+                "estimate": f"{self.estimate:.4g}",
+                "95% lower bound": f"{self.lower_bound():.4g}",
+                "exceedances": f"{self.k:,}",
+            }
+        return summary_text("Tail bootstrap", rows, "")
+
+
+def tail_bootstrap(
+    z: ArrayLike,
+    k: ArrayLike,
+    *,
+    n_resamples: int = 9999,
+    rng: int | np.random.Generator | None = None,
+    axis: int = LAST_AXIS,
+) -> TailBootstrap:
+    """The tail bootstrap of the geometric-type estimator: (8) of Brito and Moreira Freitas.
+
+    Its bound covers too seldom unless k is in the hundreds and the excesses are still
+    exponential. The default interval of :func:`tail_coefficient` needs only the second.
+
+    Parameters
+    ----------
+    z, k, axis
+        As in :func:`tail_coefficient`, but ``k`` must be given.
+    n_resamples : int
+        For each sample and each k. There may be 50 million replicates in all.
+    rng : int or numpy.random.Generator, optional
+        The source of the resampling's randomness.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> result = ht.tail_bootstrap(np.log(ht.datasets.danish()), 200, rng=1)
+    >>> round(result.estimate, 2), round(result.lower_bound(0.95), 1)
+    (1.47, 1.3)
+    """
+    if k is None:
+        raise ValueError("k is None; give the number of largest values to resample.")
+    data, generator = split(z, None, k, axis, name="z"), as_generator(rng)
+    resamples = as_count(n_resamples, "n_resamples", 1, MAX_REPLICATES // data.k.size)
+    with silenced():
+        estimate = coefficient_of(data, "geometric", "")
+    replicates: Floats = np.full((data.k.size, resamples), np.nan)
+    for cases in data.blocks(_BLOCK_EXCESSES, equal_k=True):
+        replicates[cases] = _resample(data.excesses(cases), resamples, generator)
+    replicates = replicates.reshape(*data.shape, resamples)
+    flat = "some resamples repeat one value, so their replicates are infinite; raise k"
+    report(data.unusable(), Problem(np.isinf(replicates).any(-1), flat, InfiniteEstimateWarning))
+    return TailBootstrap(estimate.value, frozen(replicates), estimate.k)
+
+
+def _resample(excesses: Floats, resamples: int, generator: np.random.Generator) -> Floats:
+    """Every row shares each resample's counts, so one matrix product does the sums for all."""
+    rows, k = excesses.shape
+    # Shuffled, so that the shared counts fall on unrelated values in each row.
+    centred = generator.permuted(excesses - excesses.mean(axis=1, keepdims=True), axis=1)
+    powers = np.concatenate([centred, centred**2]) / k
+    variances, step = np.empty((rows, resamples)), max(1, _BLOCK_DRAWS // k)
+    for first in range(0, resamples, step):
+        size = min(step, resamples - first)
+        draws = generator.integers(k, size=(size, k)) + k * np.arange(size)[:, None]
+        counts = np.bincount(draws.ravel(), minlength=size * k).reshape(size, k)
+        mean, square = np.split(powers @ counts.T.astype(np.float64), 2)
+        variance = square - mean**2
+        variances[:, first : first + size] = np.where(variance > 1e-13 * square, variance, 0)
+    with np.errstate(divide="ignore"):
+        return np.sqrt(position_variance(k)[-1] / variances)

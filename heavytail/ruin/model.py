@@ -1,0 +1,144 @@
+"""The Sparre Andersen model with known laws, and its adjustment coefficient."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..alerts import InfiniteEstimateWarning, Problem, report
+from ..checks import Floats, number_in_range
+from ..renewal.laws import cell_integrals, check_law, is_discrete, listed_atoms, moment, survival_at
+
+_LARGEST_EXPONENT = 700
+_DOUBLINGS = 2.0 ** np.arange(-10, 100)
+
+
+def adjustment_coefficient(claims: Any, waits: Any, premium_rate: float) -> float:
+    """The positive root R of E exp(R (claim - premium_rate * wait)) = 1.
+
+    It exists only if the premium exceeds the expected claims and the claims have an exponential
+    moment; otherwise the error says which fails. It is infinite if ruin is impossible.
+
+    Parameters
+    ----------
+    claims, waits : frozen scipy.stats distributions
+        Of the claims' sizes, and of the times between them.
+    premium_rate : float
+        The income for each unit of time.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> round(adjustment_coefficient(stats.expon(), stats.expon(), 1.2), 6)
+    0.166667
+    """
+    from scipy.optimize import brentq  # slow to import
+
+    rate, mean_claim, _ = checked_model(claims, waits, premium_rate)
+    if claims.support()[1] <= rate * waits.support()[0]:
+        message = "no claim can exceed the premium earned before it, so R is infinite"
+        report(Problem(True, message, InfiniteEstimateWarning))
+        return np.inf
+
+    def imbalance(r: float) -> float:
+        """Of the sign of E exp(r D) - 1, with the root at r = 0 divided out."""
+        discount, lost = _discount(waits, r * rate)
+        return float(_growth(claims, r, mean_claim) * discount / lost - 1)
+
+    with np.errstate(all="ignore"):
+        decay = _decay_rate(claims, mean_claim)
+        if decay <= 0:
+            raise ValueError(
+                "the claims have no exponential moment (their tail is heavier than exponential), "
+                "so there is no adjustment coefficient; cap them with a retention, or use "
+                "ruin_probability."
+            )
+        trials = np.append(
+            2.0 ** np.arange(-4, 40) / mean_claim, decay * (1 - 0.5 ** np.arange(1, 20))
+        )
+        low = 1e-12 / mean_claim
+        for high in np.unique(trials[trials < decay]):
+            if not np.isfinite(value := imbalance(high)):
+                break
+            if value > 0:
+                return float(brentq(imbalance, low, high, xtol=low * 1e-12, rtol=1e-12))
+            low = high
+    raise ValueError(
+        f"Lundberg's equation has no root up to {low:g}, where the claims' exponential moment "
+        "ends or overflows; the loading is too high for this tail to have a coefficient."
+    )
+
+
+def checked_model(claims: Any, waits: Any, premium_rate: float) -> tuple[float, float, float]:
+    """The premium rate, the mean claim and the mean wait, if the loading is positive."""
+    for law, name in [(claims, "claims"), (waits, "waits")]:
+        check_law(law, name, name[:-1], "estimate_adjustment_coefficient")
+    rate = number_in_range(premium_rate, "premium_rate", 0, 1e100)
+    mean_claim, mean_wait = moment(claims, 1), moment(waits, 1)
+    if mean_claim == 0:
+        raise ValueError("every claim is zero; give claims with a positive mean.")
+    if np.isinf(mean_claim):
+        raise ValueError(
+            "the claims have no mean, and so no exponential moment; no premium gives a positive "
+            "loading unless you cap them with a retention."
+        )
+    if not rate * mean_wait > mean_claim * (1 + 1e-9):
+        raise ValueError(
+            f"there is no positive loading: the premium for a mean wait is {rate * mean_wait:g} "
+            f"and the mean claim is {mean_claim:g}, so ruin is certain; raise premium_rate."
+        )
+    return rate, mean_claim, mean_wait
+
+
+def _decay_rate(law: Any, mean: float) -> float:
+    """The limit of -log(density) / x: 0 for a heavy tail, and huge or infinite for a light one."""
+    if np.isfinite(law.support()[1]):
+        return np.inf
+    x = mean * _DOUBLINGS[10:]
+    logs = law.logpmf(law.support()[0] + np.ceil(x)) if is_discrete(law) else law.logpdf(x)
+    if not np.isfinite(logs).all():  # this density underflows, and its last values are rough
+        x, logs = x[logs > -_LARGEST_EXPONENT], logs[logs > -_LARGEST_EXPONENT]
+    if x.size < 3:
+        return np.inf
+    before, last = -np.diff(logs[-3:]) / np.diff(x[-3:])
+    # A power of x in front of the exponential bends the slope a little, and no more.
+    if last < before * (1 - 1e-6 - 5 / max(abs(logs[-1]), 20)):
+        return 0.0
+    return np.inf if last > 1.01 * before else float(last)
+
+
+def _growth(law: Any, r: float, mean: float) -> float:
+    """E exp(r X) - 1."""
+    if (atoms := listed_atoms(law)) is not None:
+        return float(atoms[1] @ np.expm1(r * atoms[0]))
+
+    def integrand(x: Floats) -> Floats:
+        logs = np.log(survival_at(law, x)) if is_discrete(law) else law.logsf(x)
+        return np.exp(r * x + logs)
+
+    return r * _integral(integrand, mean)
+
+
+def _discount(law: Any, s: float) -> tuple[float, float]:
+    """E exp(-s T) and its complement, each to full precision."""
+    if (atoms := listed_atoms(law)) is not None:
+        return float(atoms[1] @ np.exp(-s * atoms[0])), float(atoms[1] @ -np.expm1(-s * atoms[0]))
+    scale = min(law.isf(law.sf(0) / 2), 1 / s)
+    lost = s * _integral(lambda t: np.exp(-s * t) * survival_at(law, t), scale)
+    if lost < 0.99:
+        return 1 - lost, lost
+    below = (lambda t: 1 - survival_at(law, t)) if is_discrete(law) else law.cdf
+    return s * _integral(lambda t: np.exp(-s * t) * below(t), scale), lost
+
+
+def _integral(f: Callable[[Floats], Floats], scale: float) -> float:
+    """From 0 to the point where f has died away."""
+    edges, sizes = [0.0], [0.0]
+    for edge in scale * _DOUBLINGS:
+        edges.append(edge)
+        sizes.append(float(edge * f(np.array([edge]))[0]))
+        if not np.isfinite(sizes[-1]):
+            return np.inf
+        if sizes[-1] < 1e-18 * max(sizes):
+            break
+    return float(cell_integrals(f, np.array(edges), 1e-14 * max(sizes)).sum())

@@ -1,0 +1,117 @@
+"""The probability of ruin, for Poisson arrivals or exponential claims."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..alerts import AccuracyWarning, Problem, report
+from ..checks import Floats, in_range
+from ..renewal.function import MAX_STEPS
+from ..renewal.lattice import convolve, interpolate, renewal_masses
+from ..renewal.laws import cell_integrals, is_discrete, survival_at
+from ..results import NumberOrArray, frozen
+from .model import adjustment_coefficient, checked_model
+
+_RELATIVE, _ABSOLUTE = 1e-6, 1e-12
+_FEWEST_STEPS = 64  # to a capital, before its value is believed
+
+
+def ruin_probability(
+    claims: Any, waits: Any, premium_rate: float, capital: ArrayLike
+) -> NumberOrArray:
+    """The probability that the reserve ever falls below zero.
+
+    With exponential claims and any waits it has a closed form. With exponential waits (Poisson
+    arrivals) and any claims, heavy-tailed ones too, it solves the Pollaczek-Khinchine equation
+    to a relative error of 1e-5, or an absolute one of 1e-11 if that is larger.
+
+    Parameters
+    ----------
+    claims, waits, premium_rate
+        As in :func:`adjustment_coefficient`.
+    capital : float or array_like
+        The reserve at time 0, at least 0.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> ruin_probability(stats.gamma(2, scale=0.5), stats.expon(), 1.2, [0, 10]).round(5)
+    array([0.83333, 0.08821])
+    """
+    rate, mean_claim, mean_wait = checked_model(claims, waits, premium_rate)
+    reserve = in_range(capital, "capital", 0, 1e100, "[]")
+    if _is_exponential(claims, mean_claim):
+        coefficient = adjustment_coefficient(claims, waits, rate)
+        return frozen((1 - coefficient * mean_claim) * np.exp(-coefficient * reserve))
+    if not _is_exponential(waits, mean_wait):
+        raise ValueError(
+            "neither the claims nor the waits are exponential, and the probability of ruin is "
+            "computed only if one is; lundberg_bound(adjustment_coefficient(...), capital) "
+            "gives an upper bound."
+        )
+
+    def density(x: Floats) -> Floats:
+        """Of the amount by which the reserve falls below its last low, in mean claims."""
+        return survival_at(claims, x * mean_claim)
+
+    with np.errstate(all="ignore"):
+        value, doubt = _by_halving(
+            density, mean_claim / (rate * mean_wait), reserve.ravel() / mean_claim
+        )
+    message = (
+        f"the error may be as large as {doubt.max():.0e}, since {MAX_STEPS:,} steps are too few"
+    )
+    report(Problem((doubt > 1e-5 * value + 1e-11).reshape(reserve.shape), message, AccuracyWarning))
+    return frozen(value.reshape(reserve.shape))
+
+
+def _is_exponential(law: Any, mean: float) -> bool:
+    x = np.array([0, 0.1, 0.5, 1, 2, 5, 10])
+    return (
+        np.isfinite(mean)
+        and not is_discrete(law)
+        and np.allclose(law.sf(mean * x), np.exp(-x), 1e-9, 0)
+    )
+
+
+def _by_halving(
+    density: Callable[[Floats], Floats], fall: float, capital: Floats
+) -> tuple[Floats, Floats]:
+    """``fall`` is the chance of a new low. Ruin by a single fall has the kinks, and is exact."""
+    edges = np.union1d(np.append(0, 2.0 ** np.arange(-10, np.log2(max(capital.max(), 1)))), capital)
+    within = np.append(0, np.cumsum(cell_integrals(density, edges, 1e-15)))
+    single = fall * (1 - fall) * (1 - within[np.searchsorted(edges, capital)])
+    pending = capital > _ABSOLUTE
+    rest, doubt = np.full(capital.size, fall**2), np.where(pending, 1.0, 0.0)
+    previous, change, step = np.full(capital.size, np.nan), np.ones(capital.size), np.inf
+    while pending.any():
+        step = min(step / 2, capital[pending].max() / 16)
+        pending &= capital <= MAX_STEPS * step
+        if pending.any():
+            current = _several_falls(density, fall, capital[pending], step)
+            better = np.where(
+                np.isnan(previous[pending]), current, (4 * current - previous[pending]) / 3
+            )
+            moved = np.abs(better - rest[pending])
+            doubt[pending] = np.maximum(moved, change[pending] / 4)
+            previous[pending], rest[pending], change[pending] = current, better, moved
+            settled = doubt <= _RELATIVE * (single + rest) + _ABSOLUTE
+            pending &= ~settled | (capital < _FEWEST_STEPS * step)
+    return np.clip(single + rest, 0, fall), doubt
+
+
+def _several_falls(
+    density: Callable[[Floats], Floats], fall: float, capital: Floats, step: float
+) -> Floats:
+    """Ruin with two or more falls in all, once each fall is split between two grid points."""
+    edges = step * np.arange(capital.max() // step + 5, dtype=np.float64)
+    integrate = partial(cell_integrals, edges=edges)
+    mass = integrate(density, tolerance=1e-15)
+    moment = integrate(lambda x: x * density(x), tolerance=1e-15 * max(step, 1))
+    beyond = 1 - np.cumsum(mass) + (moment - edges[:-1] * mass) / step
+    masses = renewal_masses(1 - fall + fall * beyond)
+    ruin = convolve(fall * beyond, masses, beyond.size) - fall * (1 - fall) * beyond
+    return interpolate(ruin, capital / step - 0.5)  # the grid's value is for a cell's middle
