@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lab refresh lint test-browser test-install
+.PHONY: book test lab refresh lint test-browser test-install bench
 
 book: $(READY)
 	rm -rf _build
@@ -30,6 +30,13 @@ test-browser: $(READY)
 
 test-install: $(READY)
 	$(BIN)/pytest -m install tests/test_install.py
+
+# The peers get an environment of their own, so that the book's stays as it is pinned.
+bench: $(READY)
+	test -x .venv/bench/bin/pip || $(PYTHON) -m venv .venv/bench
+	.venv/bench/bin/pip install --quiet --constraint requirements.txt --editable ".[bench]"
+	.venv/bench/bin/python tests/benchmarks/peers.py
+	$(BIN)/python tests/benchmarks/growth.py
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: name it with PYTHON=...")'

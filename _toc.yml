@@ -3,7 +3,11 @@ root: book/welcome
 parts:
   - caption: Foundations
     chapters:
+      - file: book/foundations/heavy_tails
+      - file: book/foundations/maxima
       - file: book/foundations/peaks_over_threshold
+      - file: book/foundations/tail_index
+      - file: book/foundations/judging_an_estimator
   - caption: Pricing a heavy tail
     chapters:
       - file: book/premium/estimator
@@ -18,6 +22,14 @@ parts:
     chapters:
       - file: book/near_extremes/estimators
       - file: book/near_extremes/limits
+  - caption: Exponential tails and ruin
+    chapters:
+      - file: book/ruin/tail_bootstrap
+      - file: book/ruin/adjustment_coefficient
+  - caption: Practice
+    chapters:
+      - file: book/practice/pricing_a_layer
+      - file: book/practice/your_own_data
   - caption: Reference
     chapters:
       - file: book/reference/notation

@@ -11,12 +11,14 @@ from .alerts import (
     HeavytailWarning,
     InfiniteEstimateWarning,
     IrregularFitWarning,
+    SkippedRowsWarning,
     UndefinedEstimateWarning,
 )
 from .near_extremes.design import Windows, near_extreme_variance, near_extreme_windows
 from .near_extremes.exponential import TruncatedExponentialFit, fit_truncated_exponential
 from .near_extremes.power import near_extreme_endpoint, near_extreme_index
 from .near_extremes.probability import count_near_extremes, near_extreme_probability
+from .order_statistics import hill_index, moment_index, pickands_index
 from .pot.distortions import (
     Distortion,
     dual_power_distortion,
@@ -26,6 +28,7 @@ from .pot.distortions import (
 )
 from .pot.fit import TailFit, fit_tail
 from .pot.measures import endpoint, expected_shortfall, mean, tail_index, value_at_risk
+from .pot.threshold import ThresholdChoice
 from .premium import distortion_premium, hill_ph_premium, layer_premium, ph_premium
 from .renewal.approximations import renewal_approximation
 from .renewal.estimate import estimate_renewal
@@ -44,6 +47,8 @@ from .simulation.verdicts import Verdict, plausible_range, verdict
 
 if TYPE_CHECKING:
     from . import plots as plots
+    from .reader.dates import waits_between
+    from .reader.losses import read_losses
 
 __version__ = "0.1.0"
 
@@ -57,9 +62,11 @@ __all__ = [
     "HeavytailWarning",
     "InfiniteEstimateWarning",
     "IrregularFitWarning",
+    "SkippedRowsWarning",
     "Study",
     "TailBootstrap",
     "TailFit",
+    "ThresholdChoice",
     "TruncatedExponentialFit",
     "UndefinedEstimateWarning",
     "Verdict",
@@ -77,11 +84,13 @@ __all__ = [
     "expected_shortfall",
     "fit_tail",
     "fit_truncated_exponential",
+    "hill_index",
     "hill_ph_premium",
     "layer_premium",
     "lundberg_bound",
     "lundberg_capital",
     "mean",
+    "moment_index",
     "near_extreme_endpoint",
     "near_extreme_index",
     "near_extreme_probability",
@@ -89,7 +98,9 @@ __all__ = [
     "near_extreme_windows",
     "ph_distortion",
     "ph_premium",
+    "pickands_index",
     "plausible_range",
+    "read_losses",
     "renewal_approximation",
     "renewal_function",
     "ruin_probability",
@@ -100,12 +111,19 @@ __all__ = [
     "tvar_distortion",
     "value_at_risk",
     "verdict",
+    "waits_between",
     "wang_distortion",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    # Matplotlib is slow to import, so the plots load on first use.
+    # The plots and the file reader are slow to import, so they load on first use.
     if name == "plots":
         return import_module(".plots", __name__)
+    if module := {"read_losses": ".reader.losses", "waits_between": ".reader.dates"}.get(name):
+        return getattr(import_module(module, __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "plots"])

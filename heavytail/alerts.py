@@ -35,6 +35,10 @@ class AssumptionWarning(HeavytailWarning):
     """The data cast doubt on what the estimator assumes."""
 
 
+class SkippedRowsWarning(HeavytailWarning):
+    """Some rows of a file held no amount, or seemed to be a total, and were left out."""
+
+
 class AccuracyWarning(HeavytailWarning):
     """A numerical method could not reach its usual accuracy."""
 
@@ -46,6 +50,8 @@ class Problem(NamedTuple):
     message: str
     category: type[HeavytailWarning]
 
+
+_OURS = ("heavytail.", "numpy.")  # numpy's errstate wraps some of our functions
 
 # Unlike a warnings filter, a context variable is safe to set from several threads.
 _silent = ContextVar("silent", default=False)
@@ -83,6 +89,6 @@ def _describe(problem: Problem) -> str:
 def _depth_of_caller() -> int:
     """The stack level of the first frame outside the package, so the warning points there."""
     frame, depth = inspect.currentframe(), 0
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("heavytail."):
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_OURS):
         frame, depth = frame.f_back, depth + 1
     return depth

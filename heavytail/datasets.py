@@ -11,6 +11,7 @@ __all__ = [
     "danish",
     "lifespans",
     "medical_costs",
+    "port_pirie",
     "rainfall",
     "sp500_waits",
     "temperatures",
@@ -106,6 +107,24 @@ def lifespans() -> pd.Series:
     dead = _table("DAAG", "cricketer").query("dead == 1")
     born = pd.Index(dead["year"].to_numpy(), name="year of birth")
     return pd.Series(dead["life"].to_numpy(dtype=float), born, name="age at death (years)")
+
+
+def port_pirie() -> pd.Series:
+    """65 annual maximum sea levels at Port Pirie, South Australia, in metres, indexed by year.
+
+    They are used in Coles (2001), An Introduction to Statistical Modeling of Extreme Values, and
+    come from the R package texmex.
+
+    Examples
+    --------
+    >>> len(port_pirie())
+    65
+    """
+    table = _table("texmex", "portpirie")
+    years = pd.Index(table["Year"].to_numpy(), name="year")
+    return pd.Series(
+        table["SeaLevel"].to_numpy(dtype=float, copy=True), years, name="sea level (m)"
+    )
 
 
 def temperatures() -> pd.Series:

@@ -43,7 +43,12 @@ def ph_premium(fit: TailFit, rho: ArrayLike, *, as_published: bool = False) -> E
 
 
 def hill_ph_premium(
-    x: ArrayLike, rho: ArrayLike, k: ArrayLike, *, as_published: bool = False, axis: int = LAST_AXIS
+    x: ArrayLike,
+    rho: ArrayLike,
+    k: ArrayLike | None = None,
+    *,
+    as_published: bool = False,
+    axis: int = LAST_AXIS,
 ) -> Estimate:
     """The proportional-hazard premium with a Pareto tail, after Necir and Meraghni (2009).
 
@@ -56,9 +61,9 @@ def hill_ph_premium(
         One sample, or a batch with its samples along ``axis``.
     rho : float or array_like
         The risk aversion, at least 1. An array's axes come last.
-    k : int or array_like
+    k : int or array_like, optional
         How many of the largest values form the tail; ties at the threshold leave fewer.
-        An array gives a path.
+        An array gives a path. By default it is chosen as in :func:`hill_index`.
     as_published : bool
         Evaluate the formula even where the premium is infinite. For replication only.
     axis : int

@@ -45,8 +45,7 @@ def test_bad_samples(function, x, message):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: ht.fit_tail(GOOD), "exactly one of"),
-        (lambda: ht.fit_tail(GOOD, k=10, threshold=2), "exactly one of"),
+        (lambda: ht.fit_tail(GOOD, k=10, threshold=2), "only one of"),
         (lambda: ht.fit_tail(GOOD, k=10.5), "whole number.*10.5"),
         (lambda: ht.fit_tail(GOOD, threshold=np.nan), "threshold must lie"),
         (lambda: ht.fit_tail(GOOD, threshold=99), "leaves 0 exceedance"),
@@ -63,7 +62,6 @@ def test_bad_samples(function, x, message):
         (lambda: ht.layer_premium(FIT, 1, 0), "limit must lie"),
         (lambda: ht.layer_premium(FIT, [1, 2], [1, 2, 3]), "do not broadcast"),
         (lambda: ht.hill_ph_premium(GOOD - 2, 1.1, 50), "needs a positive one"),
-        (lambda: ht.hill_ph_premium(GOOD, 1.1, None), "k is None"),
         (lambda: ht.distortion_premium(FIT, 1.1), "g must be a function"),
         (lambda: ht.distortion_premium(FIT, lambda v: v / 2), r"g\(1\) = 1, but has 0 and 0.5"),
         (lambda: ht.distortion_premium(FIT, lambda v: 2 * v), "result of g must lie"),

@@ -10,9 +10,9 @@ import heavytail as ht
 
 LAYERS = [
     {"alerts", "checks", "results"},
-    {"pot"},
+    {"order_statistics", "pot"},
     {"near_extremes", "premium", "renewal", "ruin"},
-    {"datasets", "plots", "simulation"},
+    {"datasets", "plots", "reader", "simulation"},
 ]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
 PACKAGE = Path(ht.__file__).parent
@@ -28,6 +28,7 @@ def test_no_import_runs_upward():
                 assert HEIGHT[imported] <= HEIGHT[parts[1]], f"{path} imports {imported}"
 
 
-def test_importing_the_package_leaves_matplotlib_alone():
-    code = "import sys, heavytail; sys.exit('matplotlib' in sys.modules)"
+def test_importing_the_package_leaves_matplotlib_and_the_readers_alone():
+    slow = {"matplotlib", "heavytail.reader", "python_calamine"}
+    code = f"import sys, heavytail; sys.exit(bool({slow} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -70,3 +70,37 @@ def test_bad_input_opens_no_figure(danish, danish_fit, call, message):
     with pytest.raises(ValueError, match=message):
         call(danish, danish_fit)
     assert not plt.get_fignums()
+
+
+def test_the_qq_plots_of_exact_quantiles_are_straight():
+    x = stats.pareto(2).isf(np.arange(1, 5001) / 5001)
+    positions, logs = ht.plots.pareto_qq(x).lines[0].get_data()
+    assert logs == approx(positions / 2) and positions.size <= 2000
+    positions, values = ht.plots.exponential_qq(np.log(x)).lines[0].get_data()
+    assert values == approx(positions / 2)
+    assert ht.plots.pareto_qq([-1, 0, 5]).lines[0].get_xydata() == approx(np.log([[4, 5]]))
+
+
+def test_max_to_sum():
+    first, second = ht.plots.max_to_sum([1, -3, 2], powers=[1, 2]).lines
+    assert first.get_ydata() == approx([1, 3 / 4, 3 / 6])
+    assert second.get_ydata() == approx([1, 9 / 10, 9 / 14])
+
+
+def test_index_paths(danish):
+    hill, _, pickands, gpd = ht.plots.index_paths(
+        danish, ["hill", "moment", "pickands", "gpd"], [109, 200]
+    ).lines
+    assert hill.get_ydata() == approx([0.631218, 0.734206], abs=1e-6)
+    assert list(pickands.get_xdata()) == [108, 200]
+    assert gpd.get_ydata()[0] == approx(0.497, abs=0.03)
+    assert ht.plots.index_paths([*danish, *-danish], "hill").lines[0].get_xdata().max() == 2167 // 2
+
+
+@pytest.mark.filterwarnings("ignore::heavytail.IrregularFitWarning")
+@pytest.mark.parametrize(("n", "threshold"), [(12, None), (2167, None), (6, 0)])
+def test_the_panel_marks_the_threshold(danish, n, threshold):
+    fit = ht.fit_tail(danish[:n], threshold=threshold)
+    axes = ht.plots.diagnostics(fit)
+    assert axes.shape == (2, 2) and all(ax.lines for ax in axes.flat)
+    assert [ax.lines[-1].get_xdata()[0] for ax in axes[0]] == [fit.threshold] * 2

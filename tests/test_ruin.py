@@ -92,6 +92,25 @@ def test_the_coefficient_against_closed_form_transforms(claims, mgf, top, loadin
     assert ht.adjustment_coefficient(claims, ERLANG, rate) == approx(expected, rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("claims", "expected"),
+    [
+        (stats.bernoulli(5e-5), optimize.brentq(lambda r: np.expm1(r) / r - 1.2, 0.1, 1)),
+        (stats.truncpareto(1.5, 1e5), 8.713e-5),  # by quadrature
+        (stats.geninvgauss(1, 1), 0.0769),  # from its Bessel-function transform
+    ],
+)
+def test_rare_capped_and_awkward_claims(claims, expected):
+    assert ht.adjustment_coefficient(claims, EXPONENTIAL, 1.2 * claims.mean()) == approx(
+        expected, 1e-3
+    )
+
+
+def test_a_root_next_to_the_pole_and_no_floor_for_whole_number_claims():
+    assert ht.adjustment_coefficient(EXPONENTIAL, ONE, 20) == approx(1)
+    assert ht.ruin_probability(stats.randint(1, 2), EXPONENTIAL, 1.2, 100) < 1e-11
+
+
 def test_fixed_waits_and_waits_with_no_mean():
     root = optimize.brentq(lambda r: np.exp(-5 * r) / (1 - r) - 1, 0.1, 1 - 1e-9)
     assert ht.adjustment_coefficient(EXPONENTIAL, ONE, 5) == approx(root)
@@ -185,7 +204,7 @@ def test_heavy_claims_warn_and_capped_ones_do_not(danish, method):
     waits = stats.expon.rvs(size=danish.size, random_state=1)
     with pytest.warns(ht.AssumptionWarning, match="heavy-tailed"):
         ht.estimate_adjustment_coefficient(danish, waits, 5, method=method)
-    assert not ht.estimate_adjustment_coefficient(danish.clip(max=10), waits, 5, method=method).note
+    assert not ht.estimate_adjustment_coefficient(danish.clip(max=50), waits, 5, method=method).note
 
 
 def test_the_sample_root_warns_where_it_has_no_normal_limit():

@@ -116,6 +116,11 @@ def test_the_bootstrap_needs_little_memory():
     assert peak < 10_000 * 2000 * 8 / 10
 
 
+def test_mostly_equal_excesses_bound_nothing():
+    with pytest.warns(ht.InfiniteEstimateWarning, match="repeat one value"):
+        assert ht.tail_bootstrap([0] * 50 + [1] * 9 + [2], 10, rng=1).lower_bound() == 0
+
+
 def test_a_failed_row_is_nan():
     z = [np.arange(100), np.zeros(100)]
     for call in (lambda: ht.tail_coefficient(z).value, lambda: ht.tail_bootstrap(z, 50).estimate):
@@ -131,8 +136,8 @@ def test_a_failed_row_is_nan():
         (lambda z: ht.tail_coefficient(z[:8]), "only 7 of 8 values"),
         (lambda z: ht.tail_coefficient([*z, np.nan], 9), "z holds 1 missing"),
         (lambda z: ht.tail_bootstrap(z, 50, n_resamples=10**10), "n_resamples must be"),
-        (lambda z: ht.tail_bootstrap(z, None), "k is None"),
-        (lambda z: ht.tail_bootstrap(z, 50, n_resamples=9).lower_bound(95), "p must lie"),
+        (lambda z: ht.tail_bootstrap(z, 50, n_resamples=19).lower_bound(95), "p must lie"),
+        (lambda z: ht.tail_bootstrap(z, 50, n_resamples=50).lower_bound(0.99), "needs 99"),
     ],
 )
 def test_bad_input(call, message):

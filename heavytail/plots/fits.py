@@ -26,7 +26,7 @@ def qq(fit: TailFit, *, confidence_level: float = 0.95, ax: Axes | None = None) 
     given probability if the fitted distribution is the true one.
     """
     outside = 1 - number_in_range(confidence_level, "confidence_level", 0, 1)
-    observed = gpd.cumulative_hazard(_exceedances(fit) - fit.threshold, fit.xi, fit.beta)
+    observed = gpd.cumulative_hazard(exceedances_of(fit) - fit.threshold, fit.xi, fit.beta)
     from_top = np.arange(fit.k, 0, -1)
     expected = -np.log(from_top / (fit.k + 1))
     low, high = (
@@ -48,7 +48,7 @@ def fitted_tail(fit: TailFit, *, ax: Axes | None = None) -> Axes:
     Both axes are logarithmic, so a power law is a straight line. If the threshold is not
     positive, the loss axis is linear.
     """
-    losses = _exceedances(fit)
+    losses = exceedances_of(fit)
     curve = fit.threshold + gpd.excess_at(np.linspace(0, np.log(5 * fit.k), 200), fit.xi, fit.beta)
 
     ax = axes_or_new(ax)
@@ -75,7 +75,7 @@ def profile_likelihood(
     ``quantity`` takes the fit and returns an estimate, as ``lambda f: ht.value_at_risk(f, 0.999)``
     does. The curve stops short where the quantity becomes infinite.
     """
-    _exceedances(fit)
+    exceedances_of(fit)
     z = normal_quantile(number_in_range(confidence_level, "confidence_level", 0, 1))
     result = quantity(fit)
     if not isinstance(result, Estimate) or np.ndim(result.value):
@@ -100,7 +100,7 @@ def profile_likelihood(
     return ax
 
 
-def _exceedances(fit: TailFit) -> Floats:
+def exceedances_of(fit: TailFit) -> Floats:
     """The ascending values above the threshold of a single fit."""
     data = Model.of(fit).data
     if data.shape:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..alerts import Problem, UndefinedEstimateWarning
+from ..alerts import AssumptionWarning, Problem, UndefinedEstimateWarning
 from ..checks import Floats, Integers, Mask, as_floats, as_samples, in_range
 
 MIN_EXCEEDANCES = 5
@@ -92,13 +92,15 @@ def split(
     samples = as_samples(x, axis, name)
     n = samples.shape[-1]
     if (threshold is None) == (k is None):
-        raise ValueError("give exactly one of threshold= (a level) and k= (a number of values).")
-    path = in_range(threshold, "threshold") if k is None else _as_ranks(k, n)
+        raise ValueError("give only one of threshold= (a level) and k= (a number of values).")
+    path = in_range(threshold, "threshold") if k is None else as_ranks(k, n)
     check_case_count(samples.size // n, "sample(s)", path.size, "threshold(s)")
     ordered = np.sort(samples.reshape(-1, n), axis=1)
     row = np.repeat(np.arange(len(ordered)), path.size)
     choice = np.tile(path.ravel(), len(ordered))
-    levels = choice if k is None else ordered[row, n - 1 - choice.astype(np.intp)]
+    levels = (
+        choice.astype(np.float64) if k is None else ordered[row, n - 1 - choice.astype(np.intp)]
+    )
     return split_at(ordered, row, levels, samples.shape[:-1] + path.shape)
 
 
@@ -116,6 +118,20 @@ def split_at(ordered: Floats, row: Integers, levels: Floats, shape: tuple[int, .
             "not all equal; lower the threshold or raise k."
         )
     return Exceedances(ordered, row, levels, above, usable, shape)
+
+
+def on_a_step(ordered: Floats, row: Integers, levels: Floats, shape: tuple[int, ...]) -> Problem:
+    """A threshold on a value of coarsely rounded data is half a step too low for its excesses."""
+    n, up_to = ordered.shape[1], count_up_to(ordered, row, levels)
+    # The bias is about half the tied share, which is beyond the noise from this many ties on.
+    many = 2 + np.ceil(2 * np.sqrt(n - up_to)).astype(np.intp)
+    below, above, higher = (ordered[row, np.clip(up_to + step, 0, n - 1)] for step in (-many, 0, 1))
+    return Problem(
+        ((up_to >= many) & (up_to < n - 1) & (below == levels) & (above == higher)).reshape(shape),
+        "many values tie with the threshold, so the data look rounded and the estimate is biased; "
+        "use fit_tail with a threshold midway between two recorded values, or let it choose",
+        AssumptionWarning,
+    )
 
 
 def count_up_to(ordered: Floats, row: Integers, levels: Floats) -> Integers:
@@ -138,7 +154,10 @@ def check_case_count(rows: int, row_name: str, columns: int, column_name: str) -
         )
 
 
-def _as_ranks(k: ArrayLike, n: int) -> Floats:
+def as_ranks(k: ArrayLike, n: int) -> Integers:
+    """Whole numbers from 1 to n - 1."""
+    if isinstance(k, np.ndarray) and k.dtype.kind == "i" and k.size and 1 <= k.min() <= k.max() < n:
+        return np.asarray(k, dtype=np.intp)  # a long path needs no conversion to floats
     ranks = as_floats(k, "k")
     wrong = ~((ranks >= 1) & (ranks < n) & (ranks == np.floor(ranks)))
     if wrong.any() or ranks.size == 0:
@@ -147,4 +166,4 @@ def _as_ranks(k: ArrayLike, n: int) -> Floats:
             f"k must be a whole number of at least 1 and below the sample size, {n:,}, "
             f"but got {found}."
         )
-    return ranks
+    return ranks.astype(np.intp)

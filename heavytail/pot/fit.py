@@ -1,15 +1,16 @@
 """The fitted distribution: empirical up to a threshold, generalised Pareto above it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..alerts import BoundaryFitWarning, IrregularFitWarning, Problem, report
-from ..checks import LAST_AXIS, Floats, Integers, in_range
+from ..alerts import BoundaryFitWarning, IrregularFitWarning, Problem, report, silenced
+from ..checks import LAST_AXIS, Floats, Integers, as_samples, in_range
 from ..results import NumberOrArray, frozen, spread_of, summary_text
 from . import gpd, likelihood
-from .exceedances import Exceedances, count_up_to, split
+from .exceedances import Exceedances, count_up_to, on_a_step, split
+from .threshold import RULE, ThresholdChoice, candidates, choose
 
 _BLOCK_VALUES = 1 << 16  # a block and its work arrays stay in the processor's cache
 
@@ -20,8 +21,8 @@ NO_WALD_ERROR = "the fitted xi is at most -1/2, where the delta method fails and
 class TailFit:
     """A distribution fitted by :func:`fit_tail`.
 
-    For a batch or a path, each attribute but ``n`` and ``note`` is an array, and the methods
-    return that array's axes followed by those of their argument.
+    For a batch or a path, each attribute but ``n``, ``note`` and ``choice`` is an array, and the
+    methods return that array's axes followed by those of their argument.
 
     Attributes
     ----------
@@ -42,6 +43,8 @@ class TailFit:
         NaN where ``xi`` is at most -1/2.
     note : str
         The warning that came with the fit, or an empty string.
+    choice : ThresholdChoice or None
+        The candidates and their scores, if the threshold was chosen for you.
     """
 
     xi: NumberOrArray
@@ -53,6 +56,7 @@ class TailFit:
     covariance: Floats
     note: str
     _data: Exceedances
+    choice: ThresholdChoice | None = None
 
     def sf(self, x: ArrayLike) -> NumberOrArray:
         """The probability of a loss above ``x``."""
@@ -99,6 +103,9 @@ class TailFit:
                 "beta": f"{self.beta:.4g} (standard error {beta_error:.3g})",
                 "log-likelihood": f"{self.log_likelihood:.2f}",
             }
+        if self.choice is not None:
+            ranks = self.choice.k
+            rows["chosen as"] = f"the {RULE}, for k from {ranks.min():,} to {ranks.max():,}"
         return summary_text("Generalised Pareto tail", rows, self.note)
 
 
@@ -117,6 +124,10 @@ def fit_tail(
 ) -> TailFit:
     """Fit a generalised Pareto tail by maximum likelihood, over xi >= -1.
 
+    With neither ``threshold`` nor ``k``, it tries 24 thresholds for each sample and keeps the one
+    with the least Anderson-Darling statistic divided by k**(2/3). The intervals do not count the
+    error of that choice, and cover less often than they say.
+
     Parameters
     ----------
     x : array_like
@@ -125,7 +136,7 @@ def fit_tail(
         Values strictly above it are the exceedances. A fit needs five, not all equal.
     k : int or array_like, optional
         Puts the threshold at the (k + 1)-th largest value; ties there leave fewer exceedances.
-        Give either this or ``threshold``. An array of either gives a path: every sample is
+        Do not give both this and ``threshold``. An array of either gives a path: every sample is
         fitted at every entry, and the path's axes come last.
     axis : int
         The axis along which each sample lies. It must be given for a DataFrame.
@@ -143,7 +154,16 @@ def fit_tail(
     >>> ht.fit_tail(ht.datasets.danish(), threshold=[10, 20]).xi.round(3)
     array([0.497, 0.684])
     """
-    return fit_exceedances(split(x, threshold, k, axis))
+    if threshold is not None or k is not None:
+        return fit_exceedances(split(x, threshold, k, axis))
+    options = candidates(as_samples(x, axis))
+    with silenced():
+        fits = fit_exceedances(options)
+    xi, beta = fits.xi.reshape(-1, 1), fits.beta.reshape(-1, 1)
+    data, choice = choose(
+        options, lambda cases, y: gpd.cumulative_hazard(y, xi[cases], beta[cases])
+    )
+    return replace(fit_exceedances(data), choice=choice)
 
 
 def fit_exceedances(data: Exceedances) -> TailFit:
@@ -170,6 +190,7 @@ def fit_exceedances(data: Exceedances) -> TailFit:
             BoundaryFitWarning,
         ),
         Problem((xi > -1) & (xi <= -0.5), NO_WALD_ERROR, IrregularFitWarning),
+        on_a_step(data.ordered, data.row, data.threshold, shape),
     )
     return TailFit(
         xi=frozen(xi),

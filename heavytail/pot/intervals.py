@@ -88,8 +88,7 @@ def normal_interval(value: Floats, error: Floats, level: float) -> tuple[Floats,
     report(
         Problem(
             undefined,
-            "the estimate has no standard error, so this interval is NaN; "
-            "the default interval needs none",
+            "the estimate has no standard error, so this interval is NaN",
             UndefinedEstimateWarning,
         )
     )

@@ -5,17 +5,28 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .exceedances import TOO_FEW, split
+from ..checks import Floats, Integers, as_samples
+from .exceedances import TOO_FEW, Exceedances, split
 from .target import Model
+from .threshold import candidates, choose
 
 _BLOCK_VALUES = 1 << 16
 
 
-def fit_pareto(x: ArrayLike, k: ArrayLike, axis: int) -> Model:
+def pareto_split(samples: Floats) -> Exceedances:
+    """The threshold above which the log excesses look most nearly exponential."""
+    data = candidates(samples, positive=True)
+
+    def hazard(cases: Integers, excesses: Floats) -> Floats:
+        logs = np.log1p(excesses / data.threshold[cases, None])
+        return logs / logs.mean(axis=1, keepdims=True)
+
+    return choose(data, hazard)[0]
+
+
+def fit_pareto(x: ArrayLike, k: ArrayLike | None, axis: int) -> Model:
     """Maximum likelihood on the values strictly above the (k + 1)-th largest."""
-    if k is None:
-        raise ValueError("k is None; give the number of largest values that form the tail.")
-    data = split(x, None, k, axis)
+    data = pareto_split(as_samples(x, axis)) if k is None else split(x, None, k, axis)
     positive = data.threshold > 0
     if not data.shape and not positive[0]:
         raise ValueError(

@@ -74,7 +74,7 @@ def survival_at(distribution: Any, x: Floats | float) -> Floats:
         shapes = {name: value for name, value in distribution.kwds.items() if name != "loc"}
         unshifted = family(*distribution.args[: family.numargs], **shapes)
     first = unshifted.support()[0]
-    passed = np.floor(x - distribution.support()[0] + 1e-9) + 1  # the atoms up to x
+    passed = np.floor(np.multiply(x, 1 + 1e-15) - distribution.support()[0]) + 1  # atoms up to x
     if np.size(x) < _FEWEST_FOR_TABLE or passed.max() > 2 * np.size(x):
         return unshifted.sf(first + passed - 1)
     atoms = first + np.arange(max(passed.max(), 1))

@@ -1,5 +1,6 @@
 """The tail bootstrap, which resamples the excesses over the (k + 1)-th largest value."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,9 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..alerts import InfiniteEstimateWarning, Problem, report, silenced
 from ..checks import LAST_AXIS, Floats, as_count, as_generator, number_in_range
-from ..pot.exceedances import split
 from ..results import NumberOrArray, frozen, spread_of, summary_text
-from .coefficient import coefficient_of
+from .coefficient import coefficient_of, split_top
 from .lines import position_variance
 
 MAX_REPLICATES = 50_000_000
@@ -44,8 +44,12 @@ class TailBootstrap:
     def lower_bound(self, p: float = 0.95) -> NumberOrArray:
         """The paper's lower confidence bound for R, with nominal coverage p."""
         level = number_in_range(p, "p", 0, 1)
-        quantile = np.quantile(self.replicates, level, axis=-1, method="weibull")
-        return frozen(self.estimate * (self.estimate / quantile))
+        needed = math.ceil(max(level, 1 - level) / min(level, 1 - level) - 1e-9)
+        if (count := self.replicates.shape[-1]) < needed:
+            raise ValueError(f"p = {level:g} needs {needed:,} resamples, and there are {count:,}.")
+        # The reciprocals stay finite when a resample repeats one value.
+        quantile = np.quantile(1 / self.replicates, 1 - level, axis=-1, method="weibull")
+        return frozen(self.estimate * (self.estimate * quantile))
 
     def __repr__(self) -> str:
         rows = {"resamples": f"{self.replicates.shape[-1]:,}"}
@@ -62,7 +66,7 @@ class TailBootstrap:
 
 def tail_bootstrap(
     z: ArrayLike,
-    k: ArrayLike,
+    k: ArrayLike | None = None,
     *,
     n_resamples: int = 9999,
     rng: int | np.random.Generator | None = None,
@@ -70,15 +74,15 @@ def tail_bootstrap(
 ) -> TailBootstrap:
     """The tail bootstrap of the geometric-type estimator: (8) of Brito and Moreira Freitas.
 
-    Its bound covers too seldom unless k is in the hundreds and the excesses are still
-    exponential. The default interval of :func:`tail_coefficient` needs only the second.
+    Like any bootstrap it cannot see bias, so its bound holds too seldom if k is too large for the
+    excesses to be exponential.
 
     Parameters
     ----------
     z, k, axis
-        As in :func:`tail_coefficient`, but ``k`` must be given.
+        As in :func:`tail_coefficient`.
     n_resamples : int
-        For each sample and each k. There may be 50 million replicates in all.
+        For each sample and each k: at least 19. There may be 50 million replicates in all.
     rng : int or numpy.random.Generator, optional
         The source of the resampling's randomness.
 
@@ -89,10 +93,8 @@ def tail_bootstrap(
     >>> round(result.estimate, 2), round(result.lower_bound(0.95), 1)
     (1.47, 1.3)
     """
-    if k is None:
-        raise ValueError("k is None; give the number of largest values to resample.")
-    data, generator = split(z, None, k, axis, name="z"), as_generator(rng)
-    resamples = as_count(n_resamples, "n_resamples", 1, MAX_REPLICATES // data.k.size)
+    data, generator = split_top(z, k, axis), as_generator(rng)
+    resamples = as_count(n_resamples, "n_resamples", 19, MAX_REPLICATES // data.k.size)
     with silenced():
         estimate = coefficient_of(data, "geometric", "")
     replicates: Floats = np.full((data.k.size, resamples), np.nan)

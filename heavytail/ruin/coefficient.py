@@ -45,12 +45,15 @@ def tail_coefficient(
     1.4667
     """
     one_of(method, "method", METHODS)
+    return coefficient_of(split_top(z, k, axis), method, "Tail coefficient")
+
+
+def split_top(z: ArrayLike, k: ArrayLike | None, axis: int) -> Exceedances:
     if k is not None:
-        return coefficient_of(split(z, None, k, axis, name="z"), method, "Tail coefficient")
+        return split(z, None, k, axis, name="z")
     samples = as_samples(z, axis, "z")
     ordered = np.sort(samples.reshape(-1, samples.shape[-1]), axis=1)
-    data = default_split(ordered, np.full(len(ordered), ordered.shape[1]), samples.shape[:-1])
-    return coefficient_of(data, method, "Tail coefficient")
+    return default_split(ordered, np.full(len(ordered), ordered.shape[1]), samples.shape[:-1])
 
 
 def default_split(ordered: Floats, sizes: Integers, shape: tuple[int, ...]) -> Exceedances:

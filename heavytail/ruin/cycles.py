@@ -11,9 +11,9 @@ _BLOCK_CLAIMS = 1 << 15  # restarting the running sum also keeps its rounding sm
 
 
 def cycle_maxima(claims: ArrayLike, waits: ArrayLike, premium_rate: float) -> Floats:
-    """The maxima Z of the completed cycles of M = max(M + claim - premium_rate * wait, 0).
+    """The maxima Z of the completed cycles of B = max(B + claim - premium_rate * wait, 0).
 
-    A cycle ends each time M is zero, and one with a single claim has Z = 0. A last cycle that has
+    A cycle ends each time B is zero, and one with a single claim has Z = 0. A last cycle that has
     not ended is left out.
 
     Parameters
@@ -56,7 +56,7 @@ def net_claims(claims: ArrayLike, waits: ArrayLike, premium_rate: float, axis: i
 
 
 def maxima_of(steps: Floats) -> Floats:
-    """Lindley's recursion without a loop: M is the walk less its lowest point so far."""
+    """Lindley's recursion without a loop: B is the walk less its lowest point so far."""
     found, level, peak = [], 0.0, 0.0
     for first in range(0, steps.size, _BLOCK_CLAIMS):
         block = steps[first : first + _BLOCK_CLAIMS]

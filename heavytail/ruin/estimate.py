@@ -85,8 +85,8 @@ def estimate_adjustment_coefficient(
         ),
         Problem(
             (xi_score > _HEAVY_FROM).reshape(shape),
-            "the largest claims look heavy-tailed, and then no adjustment coefficient exists; "
-            "cap them with a retention",
+            "the largest claims look heavy-tailed, and then no adjustment coefficient exists "
+            "unless a retention caps them",
             AssumptionWarning,
         ),
     ]
@@ -96,7 +96,7 @@ def estimate_adjustment_coefficient(
     cycles = [maxima_of(row) if ok else row[:0] for row, ok in zip(steps, loaded, strict=True)]
     counts = np.array([maxima.size for maxima in cycles])
     # Padding with zeros only enlarges the atom, which no estimator looks at.
-    ordered = np.zeros((len(cycles), counts.max() + 1))
+    ordered = np.zeros((len(cycles), max(counts.max(), 1)))
     for row, maxima in zip(ordered, cycles, strict=True):
         row[row.size - maxima.size :] = np.sort(maxima)
     try:
@@ -118,7 +118,8 @@ def _tail_of_claims(claims: Floats) -> tuple[Floats, Floats]:
     levels = ordered[:, max(n - 1 - round(n ** (2 / 3)), 0)]
     with silenced():
         fit = fit_exceedances(split_at(ordered, np.arange(len(ordered)), levels, levels.shape))
-    score = fit.xi * np.sqrt(fit.k)
+    capped = ordered[:, -1] == ordered[:, max(n - 2, 0)]  # a tie at the top is a policy limit
+    score = np.where(capped, -np.inf, fit.xi * np.sqrt(fit.k))
     return score, np.where(score > -_HEAVY_FROM, fit.beta / (1 - np.minimum(fit.xi, 0.5)), 0)
 
 

@@ -43,29 +43,35 @@ def adjustment_coefficient(claims: Any, waits: Any, premium_rate: float) -> floa
     def imbalance(r: float) -> float:
         """Of the sign of E exp(r D) - 1, with the root at r = 0 divided out."""
         discount, lost = _discount(waits, r * rate)
-        return float(_growth(claims, r, mean_claim) * discount / lost - 1)
+        return float(growth(r) * discount / lost - 1)
 
     with np.errstate(all="ignore"):
-        decay = _decay_rate(claims, mean_claim)
+        decay, growth = _decay_rate(claims, mean_claim), _growth_of(claims, mean_claim)
         if decay <= 0:
             raise ValueError(
                 "the claims have no exponential moment (their tail is heavier than exponential), "
                 "so there is no adjustment coefficient; cap them with a retention, or use "
                 "ruin_probability."
             )
-        trials = np.append(
-            2.0 ** np.arange(-4, 40) / mean_claim, decay * (1 - 0.5 ** np.arange(1, 20))
-        )
-        low = 1e-12 / mean_claim
-        for high in np.unique(trials[trials < decay]):
-            if not np.isfinite(value := imbalance(high)):
-                break
-            if value > 0:
+        scale = claims.support()[1] if np.isfinite(claims.support()[1]) else 16 * mean_claim
+        low, high, ceiling = 1e-12 / scale, min(1 / scale, decay / 2), decay
+        while low < ceiling * (1 - 1e-6):
+            value = imbalance(high)
+            if 0 < value < np.inf:
                 return float(brentq(imbalance, low, high, xtol=low * 1e-12, rtol=1e-12))
-            low = high
+            low, ceiling = (high, ceiling) if value <= 0 else (low, high)
+            high = min(2 * high, (low + ceiling) / 2)
+        if ceiling < decay:
+            raise ValueError(
+                f"R could not be computed: the exponential moments overflow at {low:g}."
+            )
+        if growth(low) > 1.05 * growth(
+            2 * low - decay
+        ):  # a pole, with the root squeezed against it
+            return float(low + decay) / 2
     raise ValueError(
-        f"Lundberg's equation has no root up to {low:g}, where the claims' exponential moment "
-        "ends or overflows; the loading is too high for this tail to have a coefficient."
+        f"Lundberg's equation has no root up to {decay:g}, where the claims' exponential moment "
+        "ends; the loading is too high for this tail to have a coefficient."
     )
 
 
@@ -107,16 +113,24 @@ def _decay_rate(law: Any, mean: float) -> float:
     return np.inf if last > 1.01 * before else float(last)
 
 
-def _growth(law: Any, r: float, mean: float) -> float:
-    """E exp(r X) - 1."""
+def _growth_of(law: Any, mean: float) -> Callable[[float], float]:
+    """The function E exp(r X) - 1."""
     if (atoms := listed_atoms(law)) is not None:
-        return float(atoms[1] @ np.expm1(r * atoms[0]))
+        return lambda r: float(atoms[1] @ np.expm1(r * atoms[0]))
+    if is_discrete(law) or np.isfinite(law.support()[1]):
+        return lambda r: r * _integral(lambda x: np.exp(r * x + np.log(survival_at(law, x))), mean)
+    far = law.isf(law.sf(0) / 100)
 
-    def integrand(x: Floats) -> Floats:
-        logs = np.log(survival_at(law, x)) if is_discrete(law) else law.logsf(x)
-        return np.exp(r * x + logs)
+    def growth(r: float) -> float:
+        # Far out, many of scipy's survival functions are noise, and its densities are not.
+        edges = far * np.append(0, 2.0 ** np.arange(-10, 1))
+        body = cell_integrals(lambda x: np.exp(r * x) * law.sf(x), edges, 1e-11 * mean).sum()
+        tail = _integral(
+            lambda y: -np.expm1(-r * y) * np.exp(r * (far + y) + law.logpdf(far + y)), mean
+        )
+        return float(r * body + tail)
 
-    return r * _integral(integrand, mean)
+    return growth
 
 
 def _discount(law: Any, s: float) -> tuple[float, float]:
@@ -141,4 +155,4 @@ def _integral(f: Callable[[Floats], Floats], scale: float) -> float:
             return np.inf
         if sizes[-1] < 1e-18 * max(sizes):
             break
-    return float(cell_integrals(f, np.array(edges), 1e-14 * max(sizes)).sum())
+    return float(cell_integrals(f, np.array(edges), 1e-12 * max(sizes)).sum())

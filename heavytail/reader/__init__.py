@@ -1,0 +1,1 @@
+"""Reads losses from text files and workbooks, as people really save them."""

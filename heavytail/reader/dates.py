@@ -1,0 +1,160 @@
+"""Dates in any common spelling, and the waits between dated claims."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+# The first letters of each month in English, German, French, Spanish, Italian, Dutch and Danish.
+_MONTHS = [
+    "jan|jän|ene|gen",
+    "feb|fév|fev",
+    "mar|mär|mrz|maa|mrt",
+    "apr|avr|abr",
+    "may|mai|mag|mei|maj",
+    "jun|juin|giu",
+    "jul|juil|lug",
+    "aug|aoû|aou|ago",
+    "sep|set",
+    "oct|okt|ott",
+    "nov",
+    "dec|dez|déc|dic",
+]
+_NAME = rf"(?:{'|'.join(_MONTHS)})[^\W\d]*\.?"
+_TIME = (
+    r"(?:[T,\s]+(?P<hour>\d\d?)(?P<rest>:\d\d(?::\d\d(?:\.\d+)?)?)"
+    r"\s*(?P<half>[ap]m)?\s*(?P<zone>Z|UTC|[-+]\d\d:?\d\d)?)?"
+)
+_DAY, _YEAR, _GAP = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<year>\d{4}|\d\d)", r"[-/.,\s]*"
+_FORMS = [
+    re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?{form}{_TIME}", re.IGNORECASE)
+    for form in (
+        rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?|{_NAME})[-/.]{_DAY}",
+        rf"(?P<first>\d\d?)[-/.] ?(?P<second>\d\d?)[-/.] ?{_YEAR}",
+        rf"{_DAY}{_GAP}(?P<month>{_NAME}){_GAP}{_YEAR}",
+        rf"(?P<month>{_NAME}){_GAP}{_DAY}[-/.,\s]+{_YEAR}",
+        r"(?P<year>(?:1[89]|2[01])?\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d)",
+    )
+]
+_SERIAL = re.compile(r"\d{3,5}(?:[.,]\d+)?")
+_EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 30)
+
+
+def is_date(cell: Any) -> bool:
+    if not isinstance(cell, str):
+        return isinstance(cell, datetime.date)
+    return len(cell) < 60 and _fields(cell.strip()) is not None
+
+
+def parse_dates(
+    cells: Sequence[Any], rows: Sequence[int], day_first: bool | None
+) -> pd.DatetimeIndex:
+    """Each distinct cell is read once. Times with different offsets are put in UTC."""
+
+    def example(number: int) -> str:
+        return f"row {rows[int(np.argmax(codes == number))]:,} holds {texts[number]!r:.60}"
+
+    codes, distinct = pd.factorize(np.array(cells, dtype=object))
+    texts = [f"{cell:.15g}" if type(cell) is float else str(cell).strip() for cell in distinct]
+    if all(re.fullmatch(r"(1[89]|2[01])\d\d", text) for text in texts):
+        raise ValueError(f"{example(0)}, which is a year and not a date; leave out date_column.")
+    fields = [_fields(text) if len(text) < 60 else None for text in texts]
+    pairs = {
+        n: (int(f["first"]), int(f["second"])) for n, f in enumerate(fields) if f and "first" in f
+    }
+    if day_first is None:
+        proof = next((pair for pair in pairs.values() if max(pair) > 12), None)
+        doubt = next((n for n, (first, second) in pairs.items() if first != second), None)
+        if proof is None and doubt is not None:
+            raise ValueError(
+                f"{example(doubt)}, which could start with the day or the month; "
+                "pass day_first=True or day_first=False."
+            )
+        day_first = proof is None or proof[0] > 12
+    mixed_zones = len({found["zone"] for found in fields if found and found["zone"]}) > 1
+
+    moments = []
+    for number, (text, found) in enumerate(zip(texts, fields, strict=True)):
+        try:
+            moments.append(
+                _from_fields(found, day_first, mixed_zones) if found else _from_serial(text)
+            )
+        except ValueError:
+            order = f" with the {'day' if day_first else 'month'} first" if number in pairs else ""
+            raise ValueError(
+                f"{example(number)}, which is not a date{order}; correct it."
+            ) from None
+    return pd.DatetimeIndex(moments)[codes]
+
+
+def waits_between(losses: pd.Series | pd.DatetimeIndex, *, start: Any = None) -> pd.Series:
+    """The days from each claim to the next, in time order and indexed by the later claim's date.
+
+    Two claims on one day are a wait of zero. The first claim has no wait, so the claims that go
+    with the waits are ``losses.sort_index(kind="stable").iloc[1:]``.
+
+    Parameters
+    ----------
+    losses : Series or DatetimeIndex
+        From :func:`read_losses` with ``date_column``; or the dates alone.
+    start : date or str, optional
+        When the record began. With it, the first claim gets a wait too.
+
+    Examples
+    --------
+    >>> dates = pd.to_datetime(["2024-03-01", "2024-02-27", "2024-03-01"])
+    >>> waits_between(pd.Series([5.0, 2.0, 9.0], dates)).tolist()
+    [3.0, 0.0]
+    """
+    dates = losses
+    if isinstance(losses, pd.Series):
+        dates = pd.DatetimeIndex(losses) if losses.dtype.kind == "M" else losses.index
+    if not isinstance(dates, pd.DatetimeIndex):
+        raise ValueError("the losses have no dates; pass date_column to read_losses.")
+    if dates.hasnans:
+        raise ValueError(f"{dates.isna().sum():,} date(s) are missing; fill them in.")
+    dates = dates.sort_values()
+    if start is not None:
+        dates = dates.insert(
+            0, pd.Timestamp(start, tz=dates.tz) if isinstance(start, str) else pd.Timestamp(start)
+        )
+        if not dates.is_monotonic_increasing:
+            raise ValueError(
+                f"start must be a date no later than the first claim, but got {start!r:.40}."
+            )
+    if len(dates) < 2:
+        raise ValueError(f"a wait needs two dates, and there are {len(dates)}.")
+    return pd.Series((dates[1:] - dates[:-1]) / pd.Timedelta(days=1), dates[1:], name="wait (days)")
+
+
+def _fields(text: str) -> dict[str, str] | None:
+    return next((match.groupdict() for form in _FORMS if (match := form.fullmatch(text))), None)
+
+
+def _from_fields(found: dict[str, str], day_first: bool, in_utc: bool) -> datetime.datetime:
+    if "first" in found:
+        day, month = (found["first"], found["second"])[:: 1 if day_first else -1]
+    else:
+        day, month = found["day"], found["month"]
+    if not month.isdigit():
+        month = next(str(n) for n, names in enumerate(_MONTHS, 1) if re.match(names, month.lower()))
+    year, hour = int(found["year"]), int(found["hour"] or 0)
+    year += 0 if year > 99 else 1900 if year > 68 else 2000
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"].lower() == "pm")
+    zone = (found["zone"] or "").upper().replace("UTC", "Z") if in_utc else ""
+    moment = datetime.datetime.fromisoformat(
+        f"{year:04}-{month:0>2}-{day:0>2}T{hour:02}{found['rest'] or ':00'}{zone}"
+    )
+    return moment.astimezone(datetime.UTC).replace(tzinfo=None) if zone else moment
+
+
+def _from_serial(text: str) -> datetime.datetime:
+    if not _SERIAL.fullmatch(text):
+        raise ValueError(text)
+    return _EXCEL_DAY_ZERO + datetime.timedelta(
+        seconds=round(float(text.replace(",", ".")) * 86_400)
+    )

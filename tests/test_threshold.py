@@ -1,0 +1,85 @@
+"""The automatic choice of a threshold."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+from scipy import stats
+
+import heavytail as ht
+
+quietly = pytest.mark.filterwarnings("ignore::heavytail.HeavytailWarning")
+
+
+def spliced(q):
+    body, share = stats.lognorm(1), 0.1
+    join = body.isf(share)
+    tail = stats.genpareto(0.5, join, share / body.pdf(join))
+    return np.where(q < share, tail.isf(np.minimum(q / share, 1)), body.isf(q))
+
+
+@quietly
+@pytest.mark.parametrize(
+    "isf",
+    [
+        stats.pareto(1.5).isf,
+        stats.invweibull(1.5).isf,
+        stats.burr12(2, 0.75).isf,
+        lambda q: stats.t(2).isf(q / 2),
+        stats.lognorm(1).isf,
+        spliced,
+    ],
+    ids=["Pareto", "Frechet", "Burr", "Student", "lognormal", "spliced"],
+)
+def test_the_far_quantile_is_nearly_as_good_as_with_the_best_fixed_k(isf):
+    x, truth = isf(np.random.default_rng(1).random((1500, 1000))), isf(np.array(0.001))
+
+    def error(fit):
+        return np.median(np.abs(np.log(fit.ppf(0.999) / truth)), axis=0)
+
+    fixed = error(ht.fit_tail(x, k=[50, 100, 200, 300, 400, 500, 650, 800, 999]))
+    assert error(ht.fit_tail(x)) < 1.25 * fixed.min()
+
+
+def test_the_scores_are_scipys_anderson_darling_statistic(danish):
+    fit = ht.fit_tail(danish)
+    for threshold, k, score in list(zip(*fit.choice, strict=True))[::4]:
+        excesses = danish[danish > threshold] - threshold
+        test = stats.goodness_of_fit(
+            stats.genpareto, excesses, known_params={"loc": 0}, n_mc_samples=1, rng=1
+        )
+        assert k == excesses.size and score * k ** (2 / 3) == approx(test.statistic, rel=0.01)
+    assert fit.threshold == fit.choice.threshold[fit.choice.score.argmin()]
+    assert "Anderson-Darling" in repr(fit) and ht.fit_tail(danish, k=100).choice is None
+
+
+@quietly
+@settings(max_examples=25)
+@given(st.integers(0, 1000), st.integers(10, 300), st.floats(-0.9, 2), st.sampled_from([1e-9, 1e9]))
+def test_the_choice_ignores_units_shifts_order_and_the_batch(seed, n, xi, unit):
+    x = stats.genpareto(round(xi, 2)).rvs((3, n), random_state=seed)
+    batch, alone = ht.fit_tail(x), ht.fit_tail((x[1, ::-1] - 5) * unit)
+    assert alone.k == batch.k[1] and alone.xi == approx(batch.xi[1], abs=1e-5)
+
+
+def test_it_finds_the_tail_above_an_unrelated_body_and_an_atom():
+    rng = np.random.default_rng(2)
+    x = np.concatenate([np.zeros(50_000), rng.uniform(0, 1, 4000), 1 + rng.pareto(2, 1000)])
+    fit = ht.fit_tail(x)
+    assert 200 < fit.k <= 1050 and fit.xi == approx(0.5, abs=0.2)
+
+
+def test_rounded_data_get_a_threshold_between_two_steps():
+    fit = ht.fit_tail(np.round(np.random.default_rng(3).exponential(20, 20_000)))
+    assert fit.threshold % 1 == 0.5 and fit.beta == approx(20, rel=0.15)
+
+
+def test_too_little_to_choose_from():
+    with pytest.raises(ValueError, match="needs 10"):
+        ht.fit_tail(np.arange(9))
+    with pytest.raises(ValueError, match="all equal"):
+        ht.fit_tail(np.arange(100) % 2)
+    with pytest.warns(ht.UndefinedEstimateWarning, match="In 1 of 2"):
+        fit = ht.fit_tail([np.ones(500), stats.expon.rvs(size=500, random_state=4)])
+    assert list(np.isnan(fit.xi)) == [True, False]
