@@ -36,7 +36,7 @@ class AssumptionWarning(HeavytailWarning):
 
 
 class SkippedRowsWarning(HeavytailWarning):
-    """Some rows of a file held no amount, or seemed to be a total, and were left out."""
+    """Some rows of a file held no amount and were left out, or may be totals."""
 
 
 class AccuracyWarning(HeavytailWarning):
@@ -72,7 +72,7 @@ def report(*problems: Problem) -> str:
 
     Returns the warning's text, which is empty if nothing went wrong.
     """
-    found = [problem for problem in problems if np.any(problem.where)]
+    found = [problem for problem in problems if np.count_nonzero(problem.where)]
     text = " ".join(_describe(problem) for problem in found)
     if found and not _silent.get():
         warnings.warn(text, found[0].category, stacklevel=_depth_of_caller())

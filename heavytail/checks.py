@@ -81,7 +81,7 @@ def as_samples(x: ArrayLike, axis: int, name: str = "x") -> Floats:
             f"the largest magnitude in {name} is {magnitude:g}; change the units so that it "
             f"lies between {1 / LARGEST_MAGNITUDE:g} and {LARGEST_MAGNITUDE:g}."
         )
-    return np.moveaxis(samples, axis, -1)
+    return samples if axis == -1 else np.moveaxis(samples, axis, -1)
 
 
 def in_range(

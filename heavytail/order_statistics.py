@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaincinv
 
 from .alerts import AssumptionWarning, Problem, UndefinedEstimateWarning, report, silenced
-from .checks import LAST_AXIS, Floats, Integers, Mask, as_samples
+from .checks import LAST_AXIS, Floats, Integers, as_samples
 from .pot import gpd
 from .pot.exceedances import Exceedances, as_ranks, check_case_count, on_a_step
 from .pot.fit import fit_tail
@@ -43,7 +43,9 @@ def hill_index(x: ArrayLike, k: ArrayLike | None = None, *, axis: int = LAST_AXI
     array([0.536, 0.631, 0.734])
     """
     used, (xi,), rounded = _log_moments(x, k, axis, 1, pareto_split)
-    error = xi / np.sqrt(used)
+    error = np.sqrt(used, out=np.empty(xi.shape))
+    with np.errstate(all="ignore"):
+        np.divide(xi, error, out=error)
 
     def exact(level: float) -> tuple[Floats, Floats]:
         low, high = (used * xi / gammaincinv(used, (1 + side * level) / 2) for side in (1, -1))
@@ -126,10 +128,13 @@ def _path(samples: Floats, k: ArrayLike) -> tuple[Integers, tuple[int, ...]]:
 
 
 def _pick(rows: Floats | Integers, columns: Integers) -> np.ndarray:
-    """The same columns from every row, or each row's own."""
-    return (
-        rows.take(columns[0], axis=1) if len(columns) == 1 else np.take_along_axis(rows, columns, 1)
-    )
+    """The same columns from every row, or each row's own. A run of columns needs no copy."""
+    if len(columns) > 1:
+        return np.take_along_axis(rows, columns, 1)
+    first, last = columns[0, [0, -1]]
+    if 0 <= first == last + 1 - columns.size and np.all(columns[0, 1:] > columns[0, :-1]):
+        return rows[:, first : last + 1]
+    return rows.take(columns[0], axis=1)
 
 
 @np.errstate(all="ignore")
@@ -144,34 +149,46 @@ def _log_moments(
     samples = as_samples(x, axis)
     if k is None:
         data = chooser(samples)
-        ordered, ranks, shape = data.ordered, np.maximum(data.k, 1)[:, None], data.shape
+        ranks, shape = np.maximum(data.k, 1)[:, None], data.shape
     else:
         ranks, shape = _path(samples, k)
-        ordered = np.sort(samples.reshape(-1, samples.shape[-1]), axis=1)
-    top = ordered[:, : -ranks.max() - 2 : -1]
-    if samples.ndim == 1 and top[0, -1] <= 0:
+    # On a long path each new array costs as much as a logarithm, so the work is done in place.
+    negated = np.negative(samples.reshape(-1, samples.shape[-1]), order="C")
+    negated.sort(axis=1)
+    top = negated[:, : ranks.max() + 1]
+    if samples.ndim == 1 and top[0, -1] >= 0:
         raise ValueError(
-            f"the threshold is {top[0, -1]:g}, and its logarithm is needed; x has "
+            f"the threshold is {0 - top[0, -1]:g}, and its logarithm is needed; x has "
             f"{np.sum(samples > 0):,} positive values, and k must be fewer. Or use fit_tail."
         )
-    used = np.broadcast_to(ranks, (len(top), ranks.shape[1]))
-    rounded = Problem(False, "", AssumptionWarning)
+    rounded, failed = Problem(False, "", AssumptionWarning), np.zeros((1, 1), dtype=bool)
+    if (top[:, -1] >= 0).any():
+        failed = _pick(top, ranks) >= 0
     if (tied := top[:, 1:] == top[:, :-1]).any():
+        rounded = _rounded(-negated[:, ::-1], -_pick(top, ranks), shape)
         above = np.maximum.accumulate(np.where(tied, 0, np.arange(1, top.shape[1])), axis=1)
-        rounded = _rounded(ordered, _pick(top, ranks), shape)
-        used = ranks = _pick(above, ranks - 1)
-    depth = np.log(top[:, :1] / top)  # from the largest, so that no digits go on the units
-    last, floor = ranks - 1, _pick(depth, ranks)
-    mean = _pick(np.cumsum(depth, axis=1), last) / used
-    moments = [floor - mean]
-    if orders == 2:
-        moments.append(moments[0] ** 2 + _pick(np.cumsum(depth**2, axis=1), last) / used - mean**2)
-    failed: Mask = ~(moments[0] < np.inf) | (used == 0)
-    if not (top[:, -1] > 0).all():
-        failed |= _pick(top, ranks) <= 0
-    for moment in moments:
-        moment[failed] = np.nan
-    return used.reshape(shape), [moment.reshape(shape) for moment in moments], rounded
+        ranks = _pick(above, ranks - 1)
+        failed = failed | (ranks == 0)
+    # Measured from the largest, so that no digits go on the units.
+    depth = np.log(np.divide(top[:, :1].copy(), top, out=top), out=top)
+    means = [
+        _running_mean(depth if order == 1 else depth**2, ranks) for order in range(1, orders + 1)
+    ]
+    variance = [means[1] - means[0] ** 2] if orders == 2 else []
+    first = np.subtract(_pick(depth, ranks), means[0], out=means[0])
+    moments = [first, *(first**2 + each for each in variance)]
+    for moment in moments if failed.any() else []:
+        np.copyto(moment, np.nan, where=failed)
+    used = np.broadcast_to(ranks, first.shape).reshape(shape).copy()
+    return used, [moment.reshape(shape) for moment in moments], rounded
+
+
+def _running_mean(values: Floats, counts: Integers) -> Floats:
+    """The mean of the first so many values in each row."""
+    sums = np.zeros_like(values)
+    np.cumsum(values[:, :-1], axis=1, out=sums[:, 1:])
+    picked = _pick(sums, counts)
+    return np.divide(picked, counts, out=picked)
 
 
 def _rounded(ordered: Floats, levels: Floats, shape: tuple[int, ...]) -> Problem:

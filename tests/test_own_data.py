@@ -22,6 +22,8 @@ SAMPLES = {
     "rounded": (np.round(-5 * np.log(LEVELS)), "claims above"),
     "heavily tied": (np.round(-np.log(LEVELS)), "heavily tied"),
     "capped": (np.minimum(LEVELS**-0.7, 20), "policy limit"),
+    "capped, with costs": (np.append(np.minimum(LEVELS**-0.7, 20), 21), "policy limit"),
+    "ledger signs": (-(LEVELS**-0.7), "change their sign"),
     "all zero": (np.zeros(60), "heavily tied"),
     "small": (LEVELS[::37] ** -0.5, "claims above"),
     "very small": (np.array([3, 1, 25, 2, 7]), "only 5 claims"),

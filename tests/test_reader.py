@@ -66,7 +66,10 @@ def test_other_code_pages(read, name, page):
         lambda text: "# " + text,
         lambda text: text.replace("\n", "\n\n,\n"),
         lambda text: text + "Total,1235867.75\n",
-        lambda text: text + "TOTAL:,999\nAverage,5\n# end of the report\n",
+        lambda text: text + "TOTAL:,1235868\nAverage,5\n# end of the report\n",
+        lambda text: text.replace("Loss\n", "Loss\n----,----\n"),
+        lambda text: text.replace("2023-12", "Date,Loss\n2023-12"),
+        lambda text: "# exported on Jan 5, 2024\n# 2167\n" + text.partition("\n")[2],
     ],
 )
 def test_layouts(read, delimiter, change):
@@ -133,7 +136,8 @@ def test_any_amount_comes_back(read, cents, marks, form):
         "%b %d, %Y",
         "%A, %B %d, %Y",
         "%Y%m%d",
-        "%y%m%d",
+        "%d%m%Y",
+        "%d%b%Y:00:00:00",
         "%Y/%m/%d",
         "%Y-%m-%dT23:30:00+01:00",
         "%m/%d/%Y 1:05 PM",
@@ -153,6 +157,42 @@ def test_spellings_of_dates(read, form):
 )
 def test_serial_numbers_and_other_languages(read, cells):
     check(read("".join(f"{d};{a}\n" for d, a in zip(cells, AMOUNTS, strict=True)), date_column=0))
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ("Claim;Paid / A;1'250.- / B;Fr. 250.–", [1250, 250]),
+        ("Claim;Paid / A;1.250,- / B;250,-", [1250, 250]),
+        ("Claimant,Paid / Anna,100 / Max,9000 / Eva,40 / Max,70", [100, 9000, 40, 70]),
+        ("Kind,Paid / Total loss,50 / Total loss,50 / Total loss,100", [50, 50, 100]),
+        ("Claim,Paid,,, / A,100,,Total,460 / B,250,,Max,250 / C,110,,,", [100, 250, 110]),
+        ("Area,Paid / N,1 / N,2 / N Total,3 / S,9 / S Total,9 / Grand Total,12", [1, 2, 9]),
+        (
+            "Claim,Paid / A,100 / B,250 / Subtotal,351 / C,40 / D,70 / Subtotal,110",
+            [100, 250, 40, 70],
+        ),
+        ("Claim,Paid / Total,460 / A,100 / B,250 / C,40 / D,70", [100, 250, 40, 70]),
+        ("Claim,Paid / A,1 / B,3 / Total paid,4 / Std dev,1.4 / Number of claims,2", [1, 3]),
+        ('Claim,Paid,Note / A,100,x / B,250,"opened 2020; 2021; closed" / C,40,y', [100, 250, 40]),
+        ("Insured,Acme / Retention,50000 /  / Claim,Paid / A,100 / B,250", [100, 250]),
+        ("Claim,Paid / ,£000 / # A12,100 / B,250", [100, 250]),
+        ("Claim,Paid / (1),(2) / A,100 / B,250", [100, 250]),
+    ],
+)
+def test_files_that_invite_a_misreading(read, lines, expected):
+    assert read(lines.replace(" / ", "\n"), "Paid").tolist() == expected
+
+
+def test_years_as_headings_short_dates_and_eastern_currencies(read):
+    assert read("Claim,2022,2023\nA,100,120\nB,250,300\n", 2).tolist() == [120, 300]
+    assert list(read("991231 5\n000107 6\n", 1, date_column=0).index.year) == [1999, 2000]
+    assert read("Claim;Paid\nA;1 250,50 zł\n".encode("cp1250")).tolist() == [1250.5]
+
+
+def test_a_total_that_adds_up_nothing_is_kept_with_a_warning(read):
+    with pytest.warns(ht.SkippedRowsWarning, match=r"kept as claims \(row 4"):
+        assert read("Claim,Paid\nA,1\nB,2\nSubtotal,7\nC,5\n").tolist() == [1, 2, 7, 5]
 
 
 def test_missing_amounts_are_counted(read):
@@ -196,7 +236,7 @@ def test_subtotals_go_and_total_losses_stay(read):
 
 @pytest.mark.parametrize("last", [",25", "Total paid to date,24"])
 def test_a_doubtful_total_is_left_out_with_a_warning(read, last):
-    with pytest.warns(ht.SkippedRowsWarning, match="in row 6, looks like the total"):
+    with pytest.warns(ht.SkippedRowsWarning, match=r"look like totals were left out \(row 6"):
         assert read(f"Town,Loss\nA,9\nB,2\nC,3\nD,11\n{last}\n").tolist() == [9, 2, 3, 11]
 
 
@@ -246,6 +286,17 @@ def test_a_doubt_names_the_keyword_that_settles_it(
         ("Year,Loss\n1990,5\n", {"date_column": 0}, "a year and not a date"),
         (CLEAN, {"sheet": 0}, "no sheets"),
         (CLEAN, {"column": 1.5}, "a name or a position"),
+        ("Loss date Paid Reserve\n2023-01-01 100 10\n", {"column": "Paid"}, "more words than"),
+        (
+            "Claim,Paid,Status\nA,1,250,Open\nB,250,Shut\nC,9,Open\n",
+            {"column": "Paid"},
+            "row 2 has 4",
+        ),
+        ('Town\tPaid\nOslo\t100\n"\t250\n"\t300\nBergen\t40\n', {}, "row 3 has a stray"),
+        ("Claim,Paid\nA,5k\nB,250\nC,100\n", {}, "row 2 holds '5k'"),
+        ("Claim,Paid\n1001,1.2m\n1002,250k\n1003,300k\n", {}, "do not plainly hold"),
+        ("310124;5\n020224;6\n", {"date_column": 0, "column": 1}, "several ways"),
+        ("2024.01;5\n2024.02;6\n", {"date_column": 0}, "not a date"),
         ("", {}, "is empty"),
         ("Date,Loss\n", {"column": "Loss"}, "no row holds an amount"),
         (b"%PDF-1.4\n1 0 obj", {}, "neither delimited text nor a workbook"),

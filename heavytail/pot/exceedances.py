@@ -96,8 +96,8 @@ def split(
     path = in_range(threshold, "threshold") if k is None else as_ranks(k, n)
     check_case_count(samples.size // n, "sample(s)", path.size, "threshold(s)")
     ordered = np.sort(samples.reshape(-1, n), axis=1)
-    row = np.repeat(np.arange(len(ordered)), path.size)
-    choice = np.tile(path.ravel(), len(ordered))
+    row = np.arange(len(ordered)).repeat(path.size)
+    choice = path.reshape(1, -1).repeat(len(ordered), axis=0).ravel()
     levels = (
         choice.astype(np.float64) if k is None else ordered[row, n - 1 - choice.astype(np.intp)]
     )
@@ -123,11 +123,16 @@ def split_at(ordered: Floats, row: Integers, levels: Floats, shape: tuple[int, .
 def on_a_step(ordered: Floats, row: Integers, levels: Floats, shape: tuple[int, ...]) -> Problem:
     """A threshold on a value of coarsely rounded data is half a step too low for its excesses."""
     n, up_to = ordered.shape[1], count_up_to(ordered, row, levels)
-    # The bias is about half the tied share, which is beyond the noise from this many ties on.
-    many = 2 + np.ceil(2 * np.sqrt(n - up_to)).astype(np.intp)
-    below, above, higher = (ordered[row, np.clip(up_to + step, 0, n - 1)] for step in (-many, 0, 1))
+    tied = ordered[row, up_to - min(n, 2)] == levels
+    if tied.any():
+        # The bias is about half the tied share, which is beyond the noise from this many ties on.
+        many = 2 + np.ceil(2 * np.sqrt(n - up_to)).astype(np.intp)
+        below, above, higher = (
+            ordered[row, np.clip(up_to + step, 0, n - 1)] for step in (-many, 0, 1)
+        )
+        tied = (up_to >= many) & (up_to < n - 1) & (below == levels) & (above == higher)
     return Problem(
-        ((up_to >= many) & (up_to < n - 1) & (below == levels) & (above == higher)).reshape(shape),
+        tied.reshape(shape),
         "many values tie with the threshold, so the data look rounded and the estimate is biased; "
         "use fit_tail with a threshold midway between two recorded values, or let it choose",
         AssumptionWarning,

@@ -74,8 +74,8 @@ def covariance(peak: Peak, k: Integers) -> Floats:
     beta by a common factor, whose logarithm has variance 1 / k.
     """
     # At a peak the slopes of xi and of log(beta) cancel.
-    along = np.stack([-peak.log_beta_slope, peak.beta * peak.log_beta_slope], axis=-1)
-    stretch = np.stack([peak.xi, peak.beta], axis=-1)
+    along = np.array([-peak.log_beta_slope, peak.beta * peak.log_beta_slope]).T
+    stretch = np.array([peak.xi, peak.beta]).T
     along_part = along[:, :, None] * along[:, None, :] / peak.curvature[:, None, None]
     return (along_part + stretch[:, :, None] * stretch[:, None, :]) / k[:, None, None]
 
@@ -153,17 +153,18 @@ def _climb(z: Floats, start: Floats) -> Peak:
     for _ in range(200):
         beta, log_beta_slope, slope, curvature = _derivatives(z, t)
         step = np.where(curvature > 0, slope / curvature, np.copysign(1, slope))
-        low, high = np.where(slope > 0, t, low), np.where(slope > 0, high, t)
+        rising = slope > 0
+        low, high = np.where(rising, t, low), np.where(rising, high, t)
         converged = np.abs(step) < _TOLERANCE
-        if converged.any():
+        if np.count_nonzero(converged):
             peak = Peak(t + step, beta * (1 + log_beta_slope * step), curvature, log_beta_slope)
             found[:, active[converged]] = np.array(peak)[:, converged]
         going = ~converged & (high - low > 1e-12)
-        if not going.any():
+        if not (left := np.count_nonzero(going)):
             break
-        t = t + np.clip(step, -0.5, 0.5)
+        t = t + np.minimum(np.maximum(step, -0.5), 0.5)
         t = np.where((low < t) & (t < high), t, (low + high) / 2)
-        if not going.all():
+        if left < going.size:
             z, active, t, low, high = (array[going] for array in (z, active, t, low, high))
     return Peak(*found)
 
@@ -184,7 +185,7 @@ def _derivatives(z: Floats, t: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     log_beta_slope = xi_ratio - theta_ratio
     log_beta_bend = xi_bend / xi - xi_ratio**2 + theta_ratio / theta
     near = np.abs(theta) < _SERIES_BELOW
-    if near.any():
+    if np.count_nonzero(near):
         beta[near], log_beta_slope[near], log_beta_bend[near] = _beta_series(z[near], theta[near])
     return beta, log_beta_slope, -log_beta_slope - xi_slope, log_beta_bend + xi_bend
 

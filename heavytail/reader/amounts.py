@@ -15,7 +15,8 @@ _CURRENCY = "|".join(
 )
 _AMOUNT = re.compile(
     rf"(?P<open>\()?\s*(?P<sign>[-+−–])?\s*(?P<before>{_CURRENCY})?\s*(?P<inner>[-−–(])?\s*"
-    r"(?P<body>[.,]?\d(?:[\d.,'’\s]*\d)?\.?(?:[eE][-+]?\d+)?)"
+    r"(?P<body>[.,]?\d(?:[\d.,'’\s]*\d)?(?:\.(?![-–—]))?(?:[eE][-+]?\d+)?)"
+    r"(?P<no_cents>[.,][-–—]{1,2})?"
     rf"\s*(?P<shut>\))?\s*(?P<after>{_CURRENCY})?\s*(?P<last>[-)])?"
 )
 _MISSING = re.compile(rf"(?:{_CURRENCY})?\s*(?:|[-–—]|(?i:n/?a))\s*(?:{_CURRENCY})?")
@@ -48,6 +49,8 @@ def spelling(text: str) -> Spelling | None:
     signs = [match[name] for name in ("open", "sign", "inner", "shut", "last") if match[name]]
     digits = re.sub(r"\s", " ", match["body"])
     marks = frozenset(mark for mark, body in _BODIES.items() if body.fullmatch(digits))
+    if match["no_cents"]:
+        marks &= {match["no_cents"][0]}
     if not marks or not (signs == ["(", ")"] or (len(signs) < 2 and not {"(", ")"} & set(signs))):
         return None
     currency = match["before"] or match["after"] or ""

@@ -25,7 +25,7 @@ _MONTHS = [
 ]
 _NAME = rf"(?:{'|'.join(_MONTHS)})[^\W\d]*\.?"
 _TIME = (
-    r"(?:[T,\s]+(?P<hour>\d\d?)(?P<rest>:\d\d(?::\d\d(?:\.\d+)?)?)"
+    r"(?:[T:,\s]+(?P<hour>\d\d?)(?P<rest>:\d\d(?::\d\d(?:\.\d+)?)?)"
     r"\s*(?P<half>[ap]m)?\s*(?P<zone>Z|UTC|[-+]\d\d:?\d\d)?)?"
 )
 _DAY, _YEAR, _GAP = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<year>\d{4}|\d\d)", r"[-/.,\s]*"
@@ -37,9 +37,10 @@ _FORMS = [
         rf"{_DAY}{_GAP}(?P<month>{_NAME}){_GAP}{_YEAR}",
         rf"(?P<month>{_NAME}){_GAP}{_DAY}[-/.,\s]+{_YEAR}",
         r"(?P<year>(?:1[89]|2[01])?\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>[0-3]\d)",
+        r"(?P<first>[0-3]\d)(?P<second>[0-3]\d)(?P<year>(?:19|20)\d\d)",
     )
 ]
-_SERIAL = re.compile(r"\d{3,5}(?:[.,]\d+)?")
+_SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")  # from 1927 on; a shorter one is likelier a year
 _EXCEL_DAY_ZERO = datetime.datetime(1899, 12, 30)
 
 
@@ -61,6 +62,11 @@ def parse_dates(
     texts = [f"{cell:.15g}" if type(cell) is float else str(cell).strip() for cell in distinct]
     if all(re.fullmatch(r"(1[89]|2[01])\d\d", text) for text in texts):
         raise ValueError(f"{example(0)}, which is a year and not a date; leave out date_column.")
+    short = [n for n, text in enumerate(texts) if len(text) == 6 and text.isdigit()]
+    if short and max(texts[n] for n in short) < "32":
+        raise ValueError(
+            f"{example(short[0])}, which could be read in several ways; use YYYY-MM-DD."
+        )
     fields = [_fields(text) if len(text) < 60 else None for text in texts]
     pairs = {
         n: (int(f["first"]), int(f["second"])) for n, f in enumerate(fields) if f and "first" in f
@@ -118,9 +124,17 @@ def waits_between(losses: pd.Series | pd.DatetimeIndex, *, start: Any = None) ->
         raise ValueError(f"{dates.isna().sum():,} date(s) are missing; fill them in.")
     dates = dates.sort_values()
     if start is not None:
-        dates = dates.insert(
-            0, pd.Timestamp(start, tz=dates.tz) if isinstance(start, str) else pd.Timestamp(start)
-        )
+        try:
+            first = (
+                parse_dates([start], [1], None)[0]
+                if isinstance(start, str)
+                else pd.Timestamp(start)
+            )
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"start must be a date as YYYY-MM-DD, but got {start!r:.40}."
+            ) from None
+        dates = dates.insert(0, first if first.tz else first.tz_localize(dates.tz))
         if not dates.is_monotonic_increasing:
             raise ValueError(
                 f"start must be a date no later than the first claim, but got {start!r:.40}."

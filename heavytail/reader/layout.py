@@ -1,134 +1,108 @@
-"""Where a table's header and columns are."""
+"""Finding the header, and the rows of a table below it."""
 
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
-from .amounts import is_amount, is_missing
-from .dates import is_date
+from .amounts import is_missing
+from .table import HEAD_ROWS, Column, Table, columns_of, is_value, names_column, plain, usual_width
 
-HEAD_ROWS = 100  # the header must lie within this many rows that are not empty
-
-#: A column's name, or its position from 0.
-Column = str | int | None
-
-_NOT_AMOUNTS = re.compile(
-    r"|#|(.*[ _])?(date|datum|year|jahr|année|id|no\.?|nr\.?|number|index)|date[ _].*"
-)
+_RULE = re.compile(r"[-=_+|\s]*[-=_]{3}[-=_+|\s]*")
+_UNITS = re.compile(r"\D*000s?\W*|\D*|(?:\W*\(\d\d?\)){2,}")
 
 
-def is_value(cell: Any) -> bool:
-    return is_amount(cell) or is_date(cell)
-
-
-def usual_width(rows: Sequence[Sequence[Any]]) -> int:
-    widths = Counter(map(len, rows))
-    return max(widths, key=lambda width: (widths[width], width), default=0)
-
-
-def plain(name: Any) -> str:
-    """A name without the differences that do not matter."""
-    text = f"{name:.15g}" if type(name) is float else str(name)
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-
-
-def names_column(row: Sequence[Any], column: Column) -> bool:
-    return isinstance(column, str) and plain(column) in map(plain, row)
-
-
-@dataclass(frozen=True)
-class Table:
-    """The rows below the header that are not empty, with their numbers in the file."""
-
-    header: list[str]
-    rows: list[list[Any]]
-    numbers: list[int]
-
-    def cells(self, position: int, most: int | None = None) -> list[Any]:
-        return [row[position] if position < len(row) else "" for row in self.rows[:most]]
-
-    def label(self, position: int) -> str | int:
-        named = position < len(self.header) and self.header[position]
-        return self.header[position] if named and self.header.count(named) == 1 else position
-
-    @property
-    def width(self) -> int:
-        return max(map(len, [self.header, *self.rows[:HEAD_ROWS]]))
-
-    def find(self, column: str | int, keyword: str) -> int:
-        if isinstance(column, str):
-            found = [n for n, name in enumerate(self.header) if plain(name) == plain(column)]
-        else:
-            found = [column] if column < self.width else []
-        if len(found) > 1:
-            raise ValueError(
-                f"the columns at {found} are all named {column!r}; pass {keyword}= with one."
-            )
-        if not found:
-            choices = [self.label(position) for position in range(self.width)]
-            raise ValueError(
-                f"there is no column {column!r:.80}; pass {keyword}= with one of {choices}."
-            )
-        return found[0]
-
-    def find_amounts(self, dates: int | None) -> int:
-        found = [n for n in _columns_of(self.rows, is_amount) if n != dates]
-        # Leave aside what is plainly a date or a label, unless nothing else is left.
-        likely = [
-            n
-            for n in found
-            if not (n < len(self.header) and _NOT_AMOUNTS.fullmatch(plain(self.header[n])))
-            and not all(len(plain(c)) == 8 and is_date(plain(c)) for c in self.cells(n, HEAD_ROWS))
-        ]
-        found = likely if likely or len(found) > 1 or self.width > 1 else found
-        if len(found) != 1:
-            choices = [self.label(position) for position in found or range(self.width)]
-            fault = "could each hold" if found else "do not plainly hold"
-            raise ValueError(f"the columns {choices} {fault} the amounts; pass column= with one.")
-        return found[0]
-
-
-def find_table(rows: list[list[Any]], column: Column, *, row_names: bool = False) -> Table:
-    """``row_names`` allows a header that is one name short, as R writes it."""
-    numbers = [
-        n for n, row in enumerate(rows, 1) if any(cell != "" and str(cell).strip() for cell in row)
-    ]
+def find_table(rows: list[list[Any]], column: Column, delimiter: str = ",") -> Table:
+    numbers = [n for n, row in enumerate(rows, 1) if row and not _is_empty(row)]
     rows = [rows[n - 1] for n in numbers]
     if not rows:
         raise ValueError("the file is empty.")
     if not any(is_value(cell) for row in rows[: 3 * HEAD_ROWS] for cell in row):
         raise ValueError(f"no row holds an amount; the first is {rows[0]!r:.80}.")
-    filled = _columns_of(rows, is_value)
+    filled = columns_of(rows, is_value)
     head = [[row[n] if n < len(row) else "" for n in filled] for row in rows[:HEAD_ROWS]]
     # The first row that is data beyond doubt. Titles can hold a date or a number too.
     sure = next(
         (n for n, cells in enumerate(head) if cells and all(map(is_value, cells))), len(head)
     )
-    named = [n for n in range(min(sure + 1, len(head))) if names_column(rows[n], column)]
-    worded = [n for n in range(sure) if _could_be_header(rows[n], head[n], row_names)]
-    at = max(named or worded, default=None)
+    at = _named_header(rows, column)
     if at is None:
-        start = next(
-            (
-                n
-                for n, cells in enumerate(head)
-                if _is_data(rows[n], cells, rows[min(sure, len(rows) - 1)])
-            ),
-            0,
-        )
+        at = _worded_header(rows, numbers, head[: sure + 1], row_names=delimiter.isspace())
+    if at is None:
+        model = rows[min(sure, len(rows) - 1)]
+        start = next((n for n, cells in enumerate(head) if _is_data(rows[n], cells, model)), 0)
         return Table([], rows[start:], numbers[start:])
+    return _below(rows[at], rows[at + 1 :], numbers[at + 1 :], column, delimiter)
 
-    header = [f"{c:.15g}" if type(c) is float else " ".join(str(c).split()) for c in rows[at]]
-    rows, numbers = rows[at + 1 :], numbers[at + 1 :]
+
+def _is_empty(row: list[Any]) -> bool:
+    """Or a line that is ruled under a header."""
+    if str(row[0])[:1].isalnum():
+        return False
+    text = "".join(map(str, row)).strip()
+    return not text or (len(text) > len(row) and _RULE.fullmatch(text) is not None)
+
+
+def _named_header(rows: list[list[Any]], column: Column) -> int | None:
+    """The last row with the name before any amount follows it, since a title may have it too."""
+    at = None
+    for n, row in enumerate(rows[:HEAD_ROWS]):
+        if at is not None and any(map(is_value, row)):
+            break
+        at = n if names_column(row, column) else at
+    return at
+
+
+def _worded_header(
+    rows: list[list[Any]], numbers: list[int], head: list[list[Any]], *, row_names: bool
+) -> int | None:
+    years = [plain(cell) for cell in head[-1]]
+    if (
+        len(years) > 1
+        and all(re.fullmatch(r"(19|20)\d\d", y) for y in years)
+        and all(int(b) == int(a) + 1 for a, b in pairwise(years))
+    ):
+        return len(head) - 1
+    worded = [n for n, cells in enumerate(head) if _could_be_header(cells, row_names)]
+    if not worded:
+        return None
+    at, sizes = worded[-1], [sum(cell != "" for cell in row) for row in rows[: len(head)]]
+    # Of two full rows of words together, the second is a claim with a faulty amount.
+    while (
+        at - 1 in worded and numbers[at - 1] == numbers[at] - 1 and sizes[at - 1] == sizes[at] > 1
+    ):
+        at -= 1
+    return at
+
+
+def _below(
+    top: list[Any], rows: list[list[Any]], numbers: list[int], column: Column, delimiter: str
+) -> Table:
+    header = [f"{c:.15g}" if type(c) is float else " ".join(str(c).split()) for c in top]
+    skipped = {n for n, row in enumerate(rows) if row == top}  # the header again, on a new page
+    if (
+        rows
+        and (rows[0][0] == "" or "(1)" in rows[0])
+        and _UNITS.fullmatch("".join(map(str, rows[0])))
+    ):
+        skipped.add(0)
+    if skipped:
+        kept = [n for n in range(len(rows)) if n not in skipped]
+        rows, numbers = [rows[n] for n in kept], [numbers[n] for n in kept]
     if not rows:
         raise ValueError(f"there are no rows below the header {header!r:.80}.")
-    if row_names and all(len(row) == len(header) + 1 and row[-1] for row in rows[:HEAD_ROWS]):
-        header = ["", *header]
+    if delimiter.isspace() and all(
+        len(row) == len(header) + 1 and row[-1] for row in rows[:HEAD_ROWS]
+    ):
+        header = ["", *header]  # R gives its row names no heading
+    if " " in delimiter and len(header) > usual_width(rows[:HEAD_ROWS]):
+        if isinstance(column, str):
+            raise ValueError(
+                f"the header {header!r:.80} has more words than the rows have columns; "
+                "pass column= with a position from 0."
+            )
+        return Table([], rows, numbers)
     for number, row in zip(numbers, rows, strict=True):
-        if len(row) > len(header) and any(map(is_amount, row[len(header) :])):
+        if len(row) > len(header) and any(str(cell).strip() for cell in row[len(header) :]):
             raise ValueError(
                 f"row {number:,} has {len(row)} fields and the header {len(header)}, so its cells "
                 f"may have slipped ({row!r:.80}); quote any cell that holds the delimiter."
@@ -136,20 +110,7 @@ def find_table(rows: list[list[Any]], column: Column, *, row_names: bool = False
     return Table(header, rows, numbers)
 
 
-def _columns_of(rows: list[list[Any]], kind: Any) -> list[int]:
-    """The positions at which most of the cells that are present are of a kind."""
-    sample = [row for row in rows[: 3 * HEAD_ROWS] if any(map(is_value, row))]
-    found = []
-    for position in range(usual_width(sample)):
-        cells = [
-            row[position] for row in sample if position < len(row) and not is_missing(row[position])
-        ]
-        if 2 * sum(map(kind, cells)) > len(cells):
-            found.append(position)
-    return found
-
-
-def _could_be_header(row: list[Any], cells: list[Any], row_names: bool) -> bool:
+def _could_be_header(cells: list[Any], row_names: bool) -> bool:
     words = [cell for cell in cells if not is_missing(cell)]
     # A mistyped amount, such as 12O0, is a fault and not a name.
     mistyped = any(2 * len(re.findall(r"\d", str(cell))) > len(str(cell).strip()) for cell in words)

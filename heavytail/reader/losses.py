@@ -1,5 +1,6 @@
 """From a file to a Series of losses."""
 
+import gc
 import os
 from numbers import Integral
 from pathlib import Path
@@ -12,10 +13,11 @@ from ..alerts import Problem, SkippedRowsWarning, report
 from ..checks import one_of
 from .amounts import parse_amounts
 from .dates import parse_dates
-from .layout import Column, Table, find_table
+from .layout import find_table
 from .limits import MAX_BYTES, check_size
+from .table import Column, Table, plain
 from .text import decode, text_rows
-from .totals import closing_summaries, find_totals, labels_of
+from .totals import find_totals, labels_of
 from .workbooks import SIGNATURES, workbook_rows
 
 
@@ -82,7 +84,8 @@ def read_losses(
 
     file = Path(path).expanduser()
     check_size(f"the file {file.name!r}", file.stat().st_size, MAX_BYTES, "bytes")
-    data = file.read_bytes()
+    data, collecting = file.read_bytes(), gc.isenabled()
+    gc.disable()  # a million new rows would set off a search for cycles again and again
     try:
         if data.startswith(SIGNATURES):
             table = find_table(workbook_rows(data, sheet, column), column)
@@ -90,12 +93,15 @@ def read_losses(
             raise ValueError("a text file has no sheets; leave out sheet.")
         else:
             rows, delimiter = text_rows(decode(data, encoding, column), delimiter, decimal, column)
-            table = find_table(rows, column, row_names=delimiter.isspace())
+            table = find_table(rows, column, delimiter)
         # A file that is split at commas takes the point as its decimal mark.
         likely = "." if delimiter == "," else None
         return _series(table, column, date_column, decimal, likely, day_first)
     except ValueError as error:
         raise ValueError(f"In {file.name!r}, {error}") from None
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _series(
@@ -110,17 +116,18 @@ def _series(
     position = table.find_amounts(dated) if column is None else table.find(column, "column")
     if position == dated:
         raise ValueError("column and date_column are the same column; change one.")
-    cells, labels = table.cells(position), labels_of(table)
-    summaries = closing_summaries(labels, len(cells))
-    for row in summaries:
-        cells[row] = ""
+    cells, labels = table.cells(position), labels_of(table, position)
+    for row in range(max(len(cells) - 3, 1), len(cells)):
+        if labels.get(row) == plain(cells[row]):  # a closing "Total: 460", all in one cell
+            cells[row] = ""
     amounts = parse_amounts(cells, table.numbers, decimal, likely=likely)
-    totals, doubtful = find_totals(amounts, labels)
-    totals[summaries] = True
-    blank = np.flatnonzero(np.isnan(amounts) & ~totals)
-    if doubtful is not None:
-        totals[doubtful] = True
-    kept = np.flatnonzero(~np.isnan(amounts) & ~totals)
+    totals = find_totals(amounts, labels)
+    claims = np.ones(amounts.size, dtype=bool)
+    claims[totals.certain + totals.probable] = False
+    blank, kept = (
+        np.flatnonzero(claims & np.isnan(amounts)),
+        np.flatnonzero(claims & ~np.isnan(amounts)),
+    )
     if not kept.size:
         raise ValueError(f"the column {table.label(position)!r} holds no amounts; pass column=.")
 
@@ -130,21 +137,16 @@ def _series(
         cells, rows = table.cells(dated), np.asarray(table.numbers)[kept].tolist()
         losses.index = parse_dates([cells[i] for i in kept.tolist()], rows, day_first)
         losses.index.name = table.header[dated] if dated < len(table.header) else None
-    shown = ", ".join(str(table.numbers[i]) for i in blank[:5]) + (
-        ", ..." if blank.size > 5 else ""
-    )
-    last = doubtful or 0
     report(
-        Problem(
-            blank.size > 0,
-            f"{blank.size:,} row(s) with no amount were left out (row {shown})",
-            SkippedRowsWarning,
-        ),
-        Problem(
-            doubtful is not None,
-            f"the last amount, {amounts[last]:,.15g} in row {table.numbers[last]}, "
-            "looks like the total of the others and was left out",
-            SkippedRowsWarning,
+        _about(table, blank.tolist(), "with no amount were left out"),
+        _about(table, sorted(totals.probable), "that look like totals were left out"),
+        _about(
+            table, totals.suspect, "speak of a total but add up nothing, and were kept as claims"
         ),
     )
     return losses
+
+
+def _about(table: Table, rows: list[int], fate: str) -> Problem:
+    shown = ", ".join(str(table.numbers[row]) for row in rows[:5]) + ", ..." * (len(rows) > 5)
+    return Problem(bool(rows), f"{len(rows):,} row(s) {fate} (row {shown})", SkippedRowsWarning)

@@ -9,8 +9,8 @@ from itertools import islice
 
 import pandas as pd
 
-from .layout import HEAD_ROWS, Column, is_value, names_column, usual_width
 from .limits import MAX_CELLS, check_size, optional
+from .table import HEAD_ROWS, Column, is_value, names_column, usual_width
 
 SPACES, WIDE_SPACES, NOTHING = " ", "  ", ""
 _MARKS = {
@@ -71,15 +71,34 @@ def text_rows(
         ) from None
     if delimiter in (SPACES, WIDE_SPACES):
         rows = _aligned(rows, text)
+    elif delimiter and len(rows) < text.count("\n") + (not text.endswith("\n")):
+        _check_quotes(rows, delimiter)
     return rows, delimiter
 
 
 def _without_comments(text: str) -> str:
-    """Blanks the lines that start with "# ", except the last at the top: it may be a header."""
-    top = re.match(r"((?:#.*\n|\n)*)# +(?=\S.*\n(?!#))", text)
-    kept = "" if top is None else "\n" * top[1].count("\n")
-    rest = text if top is None else text[top.end() :]
-    return kept + re.sub(r"(?m)^# +[^\W\d].*", "", rest)
+    """Blanks the lines that start with "# ", unless one may be the header or a claim."""
+    top = re.match(r"(?:# .*\n|#?\n)*", text)
+    end = top.end() if top else 0
+    lines = text[:end].split("\n")
+    heads_data = len(lines) > 1 and re.match(r".*\d", text[end : end + 1000])
+    header = lines[-2][2:] if heads_data and not re.search(r"\d", lines[-2]) else ""
+    kept = "\n" * (len(lines) - 2) + header + "\n" if end else ""
+    return kept + re.sub(r"(?m)^# +[^\W\d](?!.*[,;|\t]\W?\d).*", "", text[end:])
+
+
+def _check_quotes(rows: list[list[str]], delimiter: str) -> None:
+    """A ditto mark or a stray quotation mark joins rows, and their claims would be lost."""
+    width = usual_width(rows[:HEAD_ROWS])
+    for number, row in enumerate(rows, 1):
+        for cell in (cell for cell in row if "\n" in cell):
+            inner = [line.split(delimiter) for line in cell.split("\n")[1:-1]]
+            if cell.startswith(delimiter) or any(
+                len(cells) == width and any(map(is_value, cells)) for cells in inner
+            ):
+                raise ValueError(
+                    f"row {number:,} has a stray quotation mark that joins rows; correct it."
+                )
 
 
 def _encoding_of(data: bytes, column: Column) -> str:
@@ -101,6 +120,8 @@ def _encoding_of(data: bytes, column: Column) -> str:
         for page in _CODE_PAGES:
             if column.strip().casefold() in sample.decode(page, "replace").casefold():
                 return page
+    if re.search(rb"\d\s?(z\xb3|K\xe8)\W", data[:200_000]):  # złoty and koruna
+        return "cp1250"
     guesses = optional("charset_normalizer").from_bytes(sample, cp_isolation=_CODE_PAGES)
     western = len(re.findall(rb"[\xc0-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data)) == 0
     return "cp1252" if western else guesses.best().encoding if guesses else "latin-1"
@@ -131,7 +152,10 @@ def _delimiter_of(text: str, decimal: str | None, column: Column) -> str:
         width = usual_width(data)
         if width < 2 and delimiter != NOTHING:
             continue
-        if delimiter in ("\t", ";", "|"):
+        numbered = [row for row in rows if re.search(r"\d", "".join(row))]
+        if delimiter in ("\t", ";", "|") and 2 * sum(len(row) > 1 for row in numbered) > len(
+            numbered
+        ):
             return delimiter
         digits = sum(len(re.findall(r"\d", cell)) for row in data for cell in row if is_value(cell))
         titles = [len(row) for row in rows[: rows.index(data[0])]] if data else []

@@ -6,8 +6,8 @@ import zipfile
 from typing import Any
 
 from .amounts import is_amount
-from .layout import HEAD_ROWS, Column, names_column
 from .limits import MAX_BYTES, MAX_CELLS, check_size, optional
+from .table import HEAD_ROWS, Column, names_column
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 

@@ -20,6 +20,7 @@ from .laws import cell_integrals, check_law, is_discrete, lattice_step, survival
 TOLERANCE = 1e-6
 MAX_STEPS = 1 << 22
 _FEWEST_STEPS = 128  # to a horizon, before its value is believed
+_SMALL_GRID = 2 * _FEWEST_STEPS + 5
 ALL_ZERO = "every wait is zero, so the number of arrivals is infinite"
 
 
@@ -99,32 +100,49 @@ def _by_halving(distribution: Any, times: Floats) -> tuple[Floats, Floats]:
         first = 1 - survival(times)
     else:  # the cdf keeps the digits of a tiny probability
         first = (distribution.cdf(times) - distribution.cdf(0)) / positive
-    most = first**2 / survival(times)  # m arrivals by t have a probability of at most first**m
-    later, error = np.zeros(times.size), np.where(first < TOLERANCE / 100, first, np.inf)
-    previous, change = np.full(times.size, np.nan), np.full(times.size, np.inf)
-    step, pending = np.inf, error > TOLERANCE
-    while pending.any():
-        step = min(step / 2, times[pending].max() / 16)
-        pending &= times <= MAX_STEPS * step
-        if pending.any():
-            current = _later_arrivals(survival, times[pending], step, min(step, high))
-            better = np.clip(current + (current - previous[pending]) / 3, 0, most[pending])
-            total = first[pending] + better
-            moved = np.abs(better - later[pending]) / total
-            doubt = np.maximum(4 * moved, change[pending] / 4)
-            doubt = np.maximum(doubt, 0 if step <= fine_enough else 0.5 / total)
-            doubt[np.isnan(doubt) | (times[pending] < _FEWEST_STEPS * step)] = np.inf
-            previous[pending], later[pending] = current, better
-            change[pending], error[pending] = moved, doubt
-            pending &= error > TOLERANCE
-    return first + later, error
+    count, error = first.copy(), np.where(first < TOLERANCE / 100, first, np.inf)
+    todo = np.flatnonzero(error > TOLERANCE)
+    t, first = times[todo], first[todo]
+    most = first**2 / (1 - first)  # m arrivals by t have a probability of at most first**m
+    later, previous, change = np.zeros(t.size), np.full(t.size, np.nan), np.full(t.size, np.inf)
+    step, solved = np.inf, np.empty((0, 0))
+    while todo.size:
+        longest = t.max()
+        if step / 2 > longest / 32:
+            step, solved = longest / 16, solved[:0]
+        step, solved = step / 2, solved[1:]
+        reach = min(longest / step, MAX_STEPS) + 5
+        if not solved.size or int(reach) > solved.shape[1] + 1:
+            solved = _later_arrivals(survival, step, int(reach), t.min(), high)
+        current = interpolate(solved[0], t / step)
+        better = np.minimum(np.maximum(current + (current - previous) / 3, 0), most)
+        total = first + better
+        moved = np.abs(better - later) / total
+        doubt = np.maximum(4 * moved, change / 4)
+        if step > fine_enough:
+            doubt = np.maximum(doubt, 0.5 / total)
+        doubt[np.isnan(doubt) | (t < _FEWEST_STEPS * step)] = np.inf
+        later, previous, change = better, current, moved
+        going = (doubt > TOLERANCE) & (t <= MAX_STEPS * step / 2)
+        if not going.all():
+            count[todo], error[todo] = total, doubt
+            todo, t, first, most, later, previous, change = (
+                each[going] for each in (todo, t, first, most, later, previous, change)
+            )
+    return count, error
 
 
 def _later_arrivals(
-    survival: Callable[[Floats], Floats], times: Floats, step: float, scale: float
+    survival: Callable[[Floats], Floats], step: float, points: int, shortest: float, scale: float
 ) -> Floats:
-    """The expected number of arrivals after the first, on one grid."""
-    edges = step * np.arange(times.max() // step + 5, dtype=np.float64)
-    on_grid = cell_integrals(survival, edges, 1e-11 * scale) / step
-    totals = below_and_half_at(after_the_first(renewal_masses(on_grid), on_grid))
-    return interpolate(totals, times / step)
+    """The expected number of arrivals after the first: a row for this step, and for each half.
+
+    A small grid costs mostly overhead, so those that shorter horizons will need are solved now.
+    """
+    halvings = 0
+    if points <= _SMALL_GRID:
+        points, halvings = _SMALL_GRID, int(np.clip(np.log2(step * _SMALL_GRID / shortest), 0, 24))
+    steps = step * 0.5 ** np.arange(halvings + 1)[:, None]
+    tolerance = 1e-11 * np.minimum(steps, scale)
+    on_grid = cell_integrals(survival, steps * np.arange(points), tolerance) / steps
+    return below_and_half_at(after_the_first(renewal_masses(on_grid), on_grid))

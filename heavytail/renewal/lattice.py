@@ -41,9 +41,11 @@ def interpolate(values: Floats, position: Floats) -> Floats:
     """The cubic through the four grid points nearest to each position."""
     node = np.maximum(position.astype(np.intp), 1)
     s = position - node
-    a, b, c, d = (values[node + shift] for shift in (-1, 0, 1, 2))
-    bend = (2 - s) * (a - 2 * b + c) + (1 + s) * (b - 2 * c + d)
-    return b + s * (c - b) + s * (s - 1) * bend / 6
+    # The coefficients of each piece come first, since there may be far more positions than pieces.
+    a, b, c, d = values[:-3], values[1:-2], values[2:-1], values[3:]
+    square, cube = (a + c) / 2 - b, (d - a) / 6 + (b - c) / 2
+    node -= 1
+    return b[node] + s * (((c - a) / 2 - cube)[node] + s * (square[node] + s * cube[node]))
 
 
 def _reciprocal(series: Floats) -> Floats:

@@ -12,6 +12,7 @@ _MOST_HALVINGS = 200
 _MOST_PIECES = 1 << 20
 _BLOCK_CELLS = 1 << 16
 _FEWEST_FOR_TABLE = 100
+_QUARTERS = np.array([[0.25], [0.75]])
 
 
 def check_law(
@@ -92,40 +93,44 @@ def lattice_step(distribution: Any) -> float:
     return float(common_step(np.asarray(atoms, dtype=float)[None])[0])
 
 
-def cell_integrals(f: Callable[[Floats], Floats], edges: Floats, tolerance: float) -> Floats:
+def cell_integrals(
+    f: Callable[[Floats], Floats], edges: Floats, tolerance: Floats | float
+) -> Floats:
     """The integral of f between each pair of edges, by Simpson's rule with halving where needed.
 
-    scipy's integrators subdivide all the cells alike, which is too slow for a million of them.
+    The edges run along the last axis, and each row may have its own tolerance. scipy's integrators
+    subdivide all the cells alike, which is too slow for a million of them.
     """
-    starts = range(0, edges.size - 1, _BLOCK_CELLS)
-    return np.concatenate([_adapt(f, edges[i : i + _BLOCK_CELLS + 1], tolerance) for i in starts])
+    starts = range(0, edges.shape[-1] - 1, _BLOCK_CELLS)
+    blocks = [_adapt(f, edges[..., i : i + _BLOCK_CELLS + 1], tolerance) for i in starts]
+    return np.concatenate(blocks, axis=-1)
 
 
-def _adapt(f: Callable[[Floats], Floats], edges: Floats, tolerance: float) -> Floats:
-    cell: Any = np.arange(edges.size - 1)
-    left: Any = edges[:-1]
-    width: Any = np.diff(edges)
-    total, at_edges = np.zeros(cell.size), f(edges)
-    start, middle, end = at_edges[:-1], f(left + width / 2), at_edges[1:]
+def _adapt(f: Callable[[Floats], Floats], edges: Floats, tolerance: Floats | float) -> Floats:
+    at_edges, widths = f(edges), np.diff(edges)
+    left, width, start, end = (
+        a.ravel() for a in (edges[..., :-1], widths, at_edges[..., :-1], at_edges[..., 1:])
+    )
+    allowed = np.broadcast_to(tolerance, widths.shape).ravel()
+    cell, total, middle = np.arange(width.size), np.zeros(width.size), f(left + width / 2)
     for depth in range(_MOST_HALVINGS + 1):
-        early, late = f(left + width / 4), f(left + 3 * width / 4)
-        fine = width * (start + 4 * early + 2 * middle + 4 * late + end) / 12
+        early, late = f(left + width * _QUARTERS)
+        fine = width * (start + 4 * (early + late) + 2 * middle + end) / 12
         change = fine - width * (start + 4 * middle + end) / 6
-        rough = np.abs(change) > tolerance + 1e-13 * np.abs(fine)
-        if depth == _MOST_HALVINGS or rough.sum() > _MOST_PIECES:
-            rough[:] = False
-        total += np.bincount(cell[~rough], (fine + change / 15)[~rough], total.size)
-        if not rough.any():
+        rough = np.flatnonzero(np.abs(change) > allowed + 1e-13 * np.abs(fine))
+        if depth == _MOST_HALVINGS or rough.size > _MOST_PIECES:
+            rough = rough[:0]
+        fine += change / 15
+        fine[rough] = 0
+        total += np.bincount(cell, fine, total.size)
+        if not rough.size:
             break
-        cell, left, width, start, middle, end = (
-            np.concatenate([first[rough], second[rough]])
-            for first, second in [
-                (cell, cell),
-                (left, left + width / 2),
-                (width / 2, width / 2),
-                (start, middle),
-                (early, late),
-                (middle, end),
-            ]
+        twice, half = np.concatenate([rough, rough]), width[rough] / 2
+        cell, allowed, width = cell[twice], allowed[twice], np.concatenate([half, half])
+        left = np.concatenate([left[rough], left[rough] + half])
+        start, end = (
+            np.concatenate([start[rough], middle[rough]]),
+            np.concatenate([middle[rough], end[rough]]),
         )
-    return total
+        middle = np.concatenate([early[rough], late[rough]])
+    return total.reshape(widths.shape)

@@ -13,7 +13,7 @@ from .coefficient import coefficient_of, split_top
 from .lines import position_variance
 
 MAX_REPLICATES = 50_000_000
-_BLOCK_DRAWS = 1 << 17
+_BLOCK_DRAWS = 1 << 16
 _BLOCK_EXCESSES = 1 << 20
 
 
@@ -107,7 +107,7 @@ def tail_bootstrap(
 
 
 def _resample(excesses: Floats, resamples: int, generator: np.random.Generator) -> Floats:
-    """Every row shares each resample's counts, so one matrix product does the sums for all."""
+    """Many rows share each resample's counts, so one matrix product does the sums for all."""
     rows, k = excesses.shape
     # Shuffled, so that the shared counts fall on unrelated values in each row.
     centred = generator.permuted(excesses - excesses.mean(axis=1, keepdims=True), axis=1)
@@ -115,9 +115,13 @@ def _resample(excesses: Floats, resamples: int, generator: np.random.Generator) 
     variances, step = np.empty((rows, resamples)), max(1, _BLOCK_DRAWS // k)
     for first in range(0, resamples, step):
         size = min(step, resamples - first)
-        draws = generator.integers(k, size=(size, k)) + k * np.arange(size)[:, None]
-        counts = np.bincount(draws.ravel(), minlength=size * k).reshape(size, k)
-        mean, square = np.split(powers @ counts.T.astype(np.float64), 2)
+        draws = generator.integers(k, size=(size, k), dtype=np.int32)
+        if rows == 1:
+            values = centred[0].take(draws, mode="wrap")
+            mean, square = np.einsum("ij->i", values) / k, np.einsum("ij,ij->i", values, values) / k
+        else:
+            counts = np.bincount((draws + k * np.arange(size)[:, None]).ravel(), minlength=size * k)
+            mean, square = np.split(powers @ counts.reshape(size, k).T.astype(np.float64), 2)
         variance = square - mean**2
         variances[:, first : first + size] = np.where(variance > 1e-13 * square, variance, 0)
     with np.errstate(divide="ignore"):

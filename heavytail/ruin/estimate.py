@@ -25,6 +25,7 @@ from .cycles import maxima_of, net_claims
 from .lines import METHODS
 
 NAME = "Adjustment coefficient"
+_BLOCK_VALUES = 1 << 16
 _HEAVY_FROM = 2.33  # standard errors of xi above 0: a one-sided test at 1%
 
 
@@ -139,11 +140,17 @@ def _sample_root(
     for _ in range(200):
         if not rows.size:
             break
-        terms = np.expm1(value[rows, None] * steps[rows])
-        mean, slope = terms.mean(axis=1), np.mean(steps[rows] * (1 + terms), axis=1)
+        mean, square, slope = np.zeros((3, rows.size))
+        width = max(_BLOCK_VALUES // rows.size, 64)
+        for first in range(0, n, width):
+            block = steps[rows, first : first + width]
+            terms = np.expm1(value[rows, None] * block)
+            mean += terms.sum(axis=1) / n
+            square += np.einsum("ij,ij->i", terms, terms) / n
+            slope += np.einsum("ij,ij->i", block, 1 + terms) / n
         move = np.log1p(mean) * (1 + mean) / slope
         value[rows] -= move
-        error[rows] = terms.std(axis=1) / (slope * np.sqrt(n))
+        error[rows] = np.sqrt((square - mean**2) / n) / slope
         rows = rows[move > 1e-11 * value[rows]]
     value, error = value.reshape(shape), error.reshape(shape)
     note = report(
