@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,8 @@ from .pot.intervals import normal_interval
 from .pot.pareto import pareto_split
 from .pot.threshold import candidates, choose
 from .results import Estimate, IntervalRule, frozen
+
+_BLOCK_VALUES = 1 << 14  # a block and its work arrays stay in the cache
 
 
 def hill_index(x: ArrayLike, k: ArrayLike | None = None, *, axis: int = LAST_AXIS) -> Estimate:
@@ -169,26 +172,31 @@ def _log_moments(
         above = np.maximum.accumulate(np.where(tied, 0, np.arange(1, top.shape[1])), axis=1)
         ranks = _pick(above, ranks - 1)
         failed = failed | (ranks == 0)
-    # Measured from the largest, so that no digits go on the units.
-    depth = np.log(np.divide(top[:, :1].copy(), top, out=top), out=top)
-    means = [
-        _running_mean(depth if order == 1 else depth**2, ranks) for order in range(1, orders + 1)
-    ]
-    variance = [means[1] - means[0] ** 2] if orders == 2 else []
-    first = np.subtract(_pick(depth, ranks), means[0], out=means[0])
-    moments = [first, *(first**2 + each for each in variance)]
+    moments = [_pick(path, ranks) for path in _moment_paths(top, orders)]
     for moment in moments if failed.any() else []:
         np.copyto(moment, np.nan, where=failed)
-    used = np.broadcast_to(ranks, first.shape).reshape(shape).copy()
+    used: Any = np.broadcast_to(ranks, moments[0].shape).reshape(shape).astype(np.int32)
     return used, [moment.reshape(shape) for moment in moments], rounded
 
 
-def _running_mean(values: Floats, counts: Integers) -> Floats:
-    """The mean of the first so many values in each row."""
-    sums = np.zeros_like(values)
-    np.cumsum(values[:, :-1], axis=1, out=sums[:, 1:])
-    picked = _pick(sums, counts)
-    return np.divide(picked, counts, out=picked)
+def _moment_paths(top: Floats, orders: int) -> list[Floats]:
+    """Column k holds a moment of the log excesses over column k. The first overwrites ``top``."""
+    paths, largest = [top] + [np.empty_like(top) for _ in range(orders - 1)], top[:, :1].copy()
+    totals, width = np.zeros((orders, len(top), 1)), max(_BLOCK_VALUES // len(top), 256)
+    for start in range(1, top.shape[1], width):
+        block = slice(start, start + width)
+        depth = np.log(largest / top[:, block])  # from the largest, so no digits go on the units
+        ranks, means = np.arange(start, start + depth.shape[1], dtype=np.float64), []
+        for order in range(orders):
+            terms = depth**2 if order else depth
+            sums = np.cumsum(terms, axis=1)
+            sums += totals[order]
+            totals[order] = sums[:, -1:]
+            means.append((sums - terms) / ranks)
+        np.subtract(depth, means[0], out=top[:, block])
+        if orders == 2:
+            paths[1][:, block] = top[:, block] ** 2 + means[1] - means[0] ** 2
+    return paths
 
 
 def _rounded(ordered: Floats, levels: Floats, shape: tuple[int, ...]) -> Problem:

@@ -9,7 +9,7 @@ from pathlib import Path
 import heavytail as ht
 
 LAYERS = [
-    {"alerts", "checks", "results"},
+    {"alerts", "checks", "results", "workers"},
     {"order_statistics", "pot"},
     {"near_extremes", "premium", "renewal", "ruin"},
     {"datasets", "plots", "reader", "simulation"},

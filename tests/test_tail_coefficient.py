@@ -104,7 +104,7 @@ def test_equal_samples_in_a_batch_get_unrelated_resamples():
     assert np.corrcoef(result.replicates[:, 1])[np.triu_indices(20, 1)].mean() == approx(
         0, abs=0.02
     )
-    again = ht.tail_bootstrap([z] * 20, [100, 200], n_resamples=2000, rng=4)
+    again = ht.tail_bootstrap([z] * 20, [100, 200], n_resamples=2000, rng=4, workers=1)
     assert_allclose(again.replicates, result.replicates)
 
 

@@ -152,7 +152,7 @@ def _climb(z: Floats, start: Floats) -> Peak:
     high = np.full(len(z), LARGEST_T + 2)
     for _ in range(200):
         beta, log_beta_slope, slope, curvature = _derivatives(z, t)
-        step = np.where(curvature > 0, slope / curvature, np.copysign(1, slope))
+        step = slope / np.maximum(curvature, 1e-300)  # uphill, and long, where there is no peak
         rising = slope > 0
         low, high = np.where(rising, t, low), np.where(rising, high, t)
         converged = np.abs(step) < _TOLERANCE
@@ -163,31 +163,37 @@ def _climb(z: Floats, start: Floats) -> Peak:
         if not (left := np.count_nonzero(going)):
             break
         t = t + np.minimum(np.maximum(step, -0.5), 0.5)
-        t = np.where((low < t) & (t < high), t, (low + high) / 2)
+        if np.count_nonzero(outside := (t <= low) | (t >= high)):
+            t = np.where(outside, (low + high) / 2, t)
         if left < going.size:
             z, active, t, low, high = (array[going] for array in (z, active, t, low, high))
     return Peak(*found)
 
 
-def _derivatives(z: Floats, t: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def _derivatives(z: Floats, t: Floats) -> Floats:
     """Beta, the slope of its logarithm, and the profile's slope and curvature, in one pass."""
     k = z.shape[1]
-    theta, theta_slope = np.expm1(t), np.exp(t)
-    terms = theta[:, None] * z
-    xi = np.einsum("ij->i", np.log1p(terms)) / k
+    # Numpy's scalars are far quicker than arrays of one, so a single row sheds its axis.
+    values, at = (z[0], t[0]) if len(z) == 1 else (z.T, t)
+    theta, theta_slope = np.expm1(at), np.exp(at)
+    terms = theta * values
+    xi = np.einsum("j...->...", np.log1p(terms)) / k
     terms += 1
-    slopes = np.divide(z, terms, out=terms)
-    slopes *= theta_slope[:, None]
-    xi_slope = np.einsum("ij->i", slopes) / k
-    xi_bend = xi_slope - np.einsum("ij,ij->i", slopes, slopes) / k
+    slopes = np.divide(values, terms, out=terms)
+    slopes *= theta_slope
+    xi_slope = np.einsum("j...->...", slopes) / k
+    xi_bend = xi_slope - np.einsum("j...,j...->...", slopes, slopes) / k
 
     beta, xi_ratio, theta_ratio = xi / theta, xi_slope / xi, theta_slope / theta
     log_beta_slope = xi_ratio - theta_ratio
     log_beta_bend = xi_bend / xi - xi_ratio**2 + theta_ratio / theta
-    near = np.abs(theta) < _SERIES_BELOW
-    if np.count_nonzero(near):
-        beta[near], log_beta_slope[near], log_beta_bend[near] = _beta_series(z[near], theta[near])
-    return beta, log_beta_slope, -log_beta_slope - xi_slope, log_beta_bend + xi_bend
+    if np.count_nonzero(near := abs(theta) < _SERIES_BELOW):
+        near, parts = near.reshape(-1), np.reshape([beta, log_beta_slope, log_beta_bend], (3, -1))
+        parts[:, near] = _beta_series(z[near], theta.reshape(-1)[near])
+        beta, log_beta_slope, log_beta_bend = parts
+    return np.array(
+        [beta, log_beta_slope, -log_beta_slope - xi_slope, log_beta_bend + xi_bend]
+    ).reshape(4, -1)
 
 
 def _beta_series(z: Floats, theta: Floats) -> tuple[Floats, Floats, Floats]:

@@ -111,11 +111,20 @@ def _by_halving(distribution: Any, times: Floats) -> tuple[Floats, Floats]:
         if step / 2 > longest / 32:
             step, solved = longest / 16, solved[:0]
         step, solved = step / 2, solved[1:]
-        reach = min(longest / step, MAX_STEPS) + 5
-        if not solved.size or int(reach) > solved.shape[1] + 1:
-            solved = _later_arrivals(survival, step, int(reach), t.min(), high)
-        current = interpolate(solved[0], t / step)
+        points = int(longest / step) + 5
+        if points > _SMALL_GRID:
+            totals = _later_arrivals(survival, step, points, 0, high)[0]
+        else:
+            if not solved.size:
+                # A small grid costs mostly overhead, so the finer ones are solved along with it.
+                halvings = int(min(np.log2(step * _SMALL_GRID / t.min()), 24))
+                solved = _later_arrivals(survival, step, _SMALL_GRID, halvings, high)
+            totals = solved[0]
+        current = interpolate(totals, t / step)
         better = np.minimum(np.maximum(current + (current - previous) / 3, 0), most)
+        if longest < _FEWEST_STEPS * step / 2:  # too coarse to be judged, now or at the next step
+            later, previous = better, current
+            continue
         total = first + better
         moved = np.abs(better - later) / total
         doubt = np.maximum(4 * moved, change / 4)
@@ -133,16 +142,17 @@ def _by_halving(distribution: Any, times: Floats) -> tuple[Floats, Floats]:
 
 
 def _later_arrivals(
-    survival: Callable[[Floats], Floats], step: float, points: int, shortest: float, scale: float
+    survival: Callable[[Floats], Floats], step: float, points: int, halvings: int, scale: float
 ) -> Floats:
-    """The expected number of arrivals after the first: a row for this step, and for each half.
-
-    A small grid costs mostly overhead, so those that shorter horizons will need are solved now.
-    """
-    halvings = 0
-    if points <= _SMALL_GRID:
-        points, halvings = _SMALL_GRID, int(np.clip(np.log2(step * _SMALL_GRID / shortest), 0, 24))
-    steps = step * 0.5 ** np.arange(halvings + 1)[:, None]
-    tolerance = 1e-11 * np.minimum(steps, scale)
-    on_grid = cell_integrals(survival, steps * np.arange(points), tolerance) / steps
+    """The expected number of arrivals after the first: a row for this step, and for each half."""
+    steps, half = step * 0.5 ** np.arange(halvings + 1)[:, None], points // 2
+    edges = steps * np.arange(half, 2 * half + 1, dtype=np.float64)
+    edges = np.vstack([edges, edges[-1] - edges[-1, 0]])
+    tolerance = max(1e-11, 5e-8 / points) * np.minimum(np.vstack([steps, steps[-1]]), scale)
+    far = cell_integrals(survival, edges, tolerance)
+    # The near half of each grid is the next finer one, with its cells joined in pairs.
+    cells = np.hstack([far[1:], far[:-1]])
+    for row in reversed(range(halvings)):
+        cells[row, :half] = cells[row + 1, ::2] + cells[row + 1, 1::2]
+    on_grid = cells / steps
     return below_and_half_at(after_the_first(renewal_masses(on_grid), on_grid))

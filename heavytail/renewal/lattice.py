@@ -1,13 +1,14 @@
 """Waits that are whole multiples of one step: finding the step, and solving for the arrivals."""
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
+from numpy.fft import irfft, rfft
+from scipy.fft import next_fast_len
 
 from ..checks import Floats
 
 STEP_TOLERANCE = 1e-6  # how far from a whole number of steps a value may lie
 _FINEST_STEP = 2.0**-16  # as a share of the typical value
-_DIRECT_TERMS = 16
+_DIRECT_TERMS = 4
 
 
 def renewal_masses(survival: Floats) -> Floats:
@@ -45,7 +46,11 @@ def interpolate(values: Floats, position: Floats) -> Floats:
     a, b, c, d = values[:-3], values[1:-2], values[2:-1], values[3:]
     square, cube = (a + c) / 2 - b, (d - a) / 6 + (b - c) / 2
     node -= 1
-    return b[node] + s * (((c - a) / 2 - cube)[node] + s * (square[node] + s * cube[node]))
+    result = cube.take(node)
+    for coefficient in (square, (c - a) / 2 - cube, b):
+        result *= s
+        result += coefficient.take(node)
+    return result
 
 
 def _reciprocal(series: Floats) -> Floats:

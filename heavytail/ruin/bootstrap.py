@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +10,12 @@ from numpy.typing import ArrayLike
 from ..alerts import InfiniteEstimateWarning, Problem, report, silenced
 from ..checks import LAST_AXIS, Floats, as_count, as_generator, number_in_range
 from ..results import NumberOrArray, frozen, spread_of, summary_text
+from ..workers import MapLike, mapper_for
 from .coefficient import coefficient_of, split_top
 from .lines import position_variance
 
 MAX_REPLICATES = 50_000_000
+_JOB_DRAWS = 1 << 21  # each job has its own seed, so changing this would change every result
 _BLOCK_DRAWS = 1 << 16
 _BLOCK_EXCESSES = 1 << 20
 
@@ -70,6 +73,7 @@ def tail_bootstrap(
     *,
     n_resamples: int = 9999,
     rng: int | np.random.Generator | None = None,
+    workers: int | MapLike = -1,
     axis: int = LAST_AXIS,
 ) -> TailBootstrap:
     """The tail bootstrap of the geometric-type estimator: (8) of Brito and Moreira Freitas.
@@ -84,7 +88,9 @@ def tail_bootstrap(
     n_resamples : int
         For each sample and each k: at least 19. There may be 50 million replicates in all.
     rng : int or numpy.random.Generator, optional
-        The source of the resampling's randomness.
+        The result depends on this alone, whatever ``workers`` is.
+    workers : int or callable
+        As in :func:`simulate`. By default there is a thread for each core.
 
     Examples
     --------
@@ -98,31 +104,44 @@ def tail_bootstrap(
     with silenced():
         estimate = coefficient_of(data, "geometric", "")
     replicates: Floats = np.full((data.k.size, resamples), np.nan)
-    for cases in data.blocks(_BLOCK_EXCESSES, equal_k=True):
-        replicates[cases] = _resample(data.excesses(cases), resamples, generator)
+    with mapper_for(workers) as mapper:
+        for cases in data.blocks(_BLOCK_EXCESSES, equal_k=True):
+            replicates[cases] = _resample(data.excesses(cases), resamples, generator, mapper)
     replicates = replicates.reshape(*data.shape, resamples)
     flat = "some resamples repeat one value, so their replicates are infinite; raise k"
     report(data.unusable(), Problem(np.isinf(replicates).any(-1), flat, InfiniteEstimateWarning))
     return TailBootstrap(estimate.value, frozen(replicates), estimate.k)
 
 
-def _resample(excesses: Floats, resamples: int, generator: np.random.Generator) -> Floats:
-    """Many rows share each resample's counts, so one matrix product does the sums for all."""
-    rows, k = excesses.shape
-    # Shuffled, so that the shared counts fall on unrelated values in each row.
+def _resample(
+    excesses: Floats, resamples: int, generator: np.random.Generator, mapper: MapLike
+) -> Floats:
+    k = excesses.shape[1]
+    # Shuffled, so that the draws which the rows share fall on unrelated values in each.
     centred = generator.permuted(excesses - excesses.mean(axis=1, keepdims=True), axis=1)
+    step = max(1, _JOB_DRAWS // k)
+    sizes = [min(step, resamples - first) for first in range(0, resamples, step)]
+    seeds = np.random.SeedSequence(generator.integers(2**63, size=4)).spawn(len(sizes))
+    jobs = list(zip(seeds, sizes, strict=True))
+    variances = np.concatenate(list(mapper(partial(_variances, centred), jobs)), axis=1)
+    with np.errstate(divide="ignore"):
+        return np.sqrt(np.divide(position_variance(k)[-1], variances, out=variances), out=variances)
+
+
+def _variances(centred: Floats, job: tuple[np.random.SeedSequence, int]) -> Floats:
+    """Many rows share each resample's counts, so one matrix product does the sums for all."""
+    (rows, k), generator = centred.shape, np.random.default_rng(job[0])
     powers = np.concatenate([centred, centred**2]) / k
-    variances, step = np.empty((rows, resamples)), max(1, _BLOCK_DRAWS // k)
-    for first in range(0, resamples, step):
-        size = min(step, resamples - first)
+    variances, step = np.empty((rows, job[1])), max(1, _BLOCK_DRAWS // k)
+    for first in range(0, job[1], step):
+        size = min(step, job[1] - first)
         draws = generator.integers(k, size=(size, k), dtype=np.int32)
         if rows == 1:
             values = centred[0].take(draws, mode="wrap")
-            mean, square = np.einsum("ij->i", values) / k, np.einsum("ij,ij->i", values, values) / k
+            mean, square = np.einsum("ij->i", values) / k, np.vecdot(values, values) / k
         else:
             counts = np.bincount((draws + k * np.arange(size)[:, None]).ravel(), minlength=size * k)
             mean, square = np.split(powers @ counts.reshape(size, k).T.astype(np.float64), 2)
         variance = square - mean**2
         variances[:, first : first + size] = np.where(variance > 1e-13 * square, variance, 0)
-    with np.errstate(divide="ignore"):
-        return np.sqrt(position_variance(k)[-1] / variances)
+    return variances

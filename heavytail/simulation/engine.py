@@ -1,9 +1,6 @@
 """Draws samples in blocks, and gathers a statistic of each."""
 
-import os
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import Any
 
@@ -12,6 +9,7 @@ import numpy as np
 from ..alerts import silenced
 from ..checks import Floats, as_count, as_floats, as_generator
 from ..results import ConfidenceInterval, Estimate, frozen
+from ..workers import MapLike, mapper_for
 from .progress import with_progress
 from .study import Study
 
@@ -20,8 +18,6 @@ MAX_REPLICATES = 10_000_000
 MAX_BLOCKS = 100_000
 # Each block has its own seed, so changing this would change every seeded result.
 _BLOCK_VALUES = 2_500_000
-
-MapLike = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
 def simulate(
@@ -89,25 +85,9 @@ def simulate(
     sizes = [min(rows, replicates - first) for first in range(0, replicates, rows)]
     entropy = as_generator(rng).integers(2**63, size=4)
     jobs = zip(np.random.SeedSequence(entropy).spawn(len(sizes)), sizes, strict=True)
-    with _mapper(workers) as mapper:
+    with mapper_for(workers) as mapper:
         blocks = mapper(partial(_run_block, distribution, statistic, n), list(jobs))
         return _gather(list(with_progress(blocks, len(sizes)) if progress else blocks))
-
-
-@contextmanager
-def _mapper(workers: int | MapLike) -> Iterator[MapLike]:
-    if callable(workers):
-        yield workers
-        return
-    threads = (os.cpu_count() or 1) if workers == -1 else as_count(workers, "workers", 1, 1024)
-    if threads == 1:
-        yield map
-        return
-    pool = ThreadPoolExecutor(threads)
-    try:
-        yield pool.map
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _run_block(

@@ -1,0 +1,28 @@
+"""Spreading jobs over threads, or over a pool that the caller brings."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from .checks import as_count
+
+MapLike = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+
+@contextmanager
+def mapper_for(workers: int | MapLike) -> Iterator[MapLike]:
+    """``workers`` is a number of threads, -1 for one on each core, or a map-like callable."""
+    if callable(workers):
+        yield workers
+        return
+    threads = (os.cpu_count() or 1) if workers == -1 else as_count(workers, "workers", 1, 1024)
+    if threads == 1:
+        yield map
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield pool.map
+    finally:
+        pool.shutdown(cancel_futures=True)
