@@ -2,15 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book test lab refresh lint test-browser test-install bench
+.PHONY: book pdf student test lab refresh lint test-browser test-install bench
 
 book: $(READY)
-	rm -rf _build
-	$(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
-	@echo "Open file://$(CURDIR)/_build/html/index.html"
+	$(BIN)/python book/_scripts/build.py html
+
+pdf: $(READY)
+	$(BIN)/python book/_scripts/build.py pdf
+
+student: $(READY)
+	$(BIN)/python book/_scripts/student.py student
 
 test: $(READY)
-	$(BIN)/pytest --nbval --nbval-current-env --numprocesses auto --dist loadscope
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --nbval --nbval-current-env --numprocesses auto --dist loadscope
 
 lab: $(READY)
 	$(BIN)/jupyter lab book
@@ -37,6 +41,7 @@ bench: $(READY)
 	.venv/bench/bin/pip install --quiet --constraint requirements.txt --editable ".[bench]"
 	.venv/bench/bin/python tests/benchmarks/peers.py
 	$(BIN)/python tests/benchmarks/growth.py
+	$(BIN)/python tests/benchmarks/notebooks.py
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: name it with PYTHON=...")'

@@ -2,7 +2,7 @@ title: Heavy Tails
 author: the Heavy Tails developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, .git, _build, "**.ipynb_checkpoints", ".*_cache", .hypothesis]
+exclude_patterns: [.venv, .git, _build, student, "**.ipynb_checkpoints", ".*_cache", .hypothesis]
 bibtex_bibfiles: [book/reference/references.bib]
 
 execute:
@@ -14,12 +14,21 @@ execute:
 parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: heavy-tails.tex
+
 sphinx:
+  local_extensions:
+    scoreboard: book/_scripts
   config:
     # The whole list, to leave out sphinx_thebe, whose script raises an error on every page.
     extensions:
       - jupyter_book
       - myst_nb
+      - scoreboard
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
       - sphinx_book_theme

@@ -1,6 +1,9 @@
 format: jb-book
 root: book/welcome
 parts:
+  - caption: The findings
+    chapters:
+      - file: book/what_reproduces
   - caption: Foundations
     chapters:
       - file: book/foundations/heavy_tails
@@ -32,7 +35,12 @@ parts:
       - file: book/practice/your_own_data
   - caption: Reference
     chapters:
+      - file: book/reference/course_guide
+      - file: book/reference/corrections
       - file: book/reference/notation
+      - file: book/reference/glossary
       - file: book/reference/api
       - file: book/reference/methods
+      - file: book/reference/speed
+      - file: book/reference/data
       - file: book/reference/bibliography

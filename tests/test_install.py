@@ -6,10 +6,12 @@ import sys
 from pathlib import Path
 
 import pytest
+import student
 
 pytestmark = pytest.mark.install
 
 ROOT = Path(__file__).resolve().parents[1]
+NBVAL = ("-m", "pytest", "--nbval", "--nbval-current-env")
 
 
 def run(*command, cwd):
@@ -30,21 +32,30 @@ def git_url(source):
     return f"git+file://localhost{source}"  # older pips refuse a URL with no host
 
 
-@pytest.mark.parametrize(
-    ("url_of", "chapter"),
-    [(wheel_url, "foundations/peaks_over_threshold"), (git_url, "premium/estimator")],
-)
-def test_a_copied_chapter_runs(tmp_path, url_of, chapter):
-    source, python = tmp_path / "source", tmp_path / "env/bin/python"
+def install(url_of, folder):
+    """A fresh environment with the package, whose source is then gone."""
+    source, python = folder / "source", folder / "env/bin/python"
     shutil.copytree(ROOT / "heavytail", source / "heavytail")
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, source)
-    run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
-    wanted = [f"heavytail[data] @ {url_of(source)}", "nbval"]
-    run(python, "-m", "pip", "install", "-c", ROOT / "requirements.txt", *wanted, cwd=tmp_path)
+    run(sys.executable, "-m", "venv", "env", cwd=folder)
+    wanted = [f"heavytail[data,files] @ {url_of(source)}", "nbval", "pytest-xdist"]
+    run(python, "-m", "pip", "install", "-c", ROOT / "requirements.txt", *wanted, cwd=folder)
     shutil.rmtree(source)
-    shutil.copy(ROOT / f"book/{chapter}.ipynb", tmp_path)
+    location = run(python, "-c", "import heavytail; print(heavytail.__file__)", cwd=folder)
+    assert Path(location.strip()).is_relative_to(folder / "env")
+    return python
 
-    location = run(python, "-c", "import heavytail; print(heavytail.__file__)", cwd=tmp_path)
-    assert Path(location.strip()).is_relative_to(tmp_path / "env")
-    run(python, "-m", "pytest", "--nbval", "--nbval-current-env", cwd=tmp_path)
+
+def test_a_copied_chapter_runs_against_a_git_install(tmp_path):
+    python = install(git_url, tmp_path)
+    shutil.copy(ROOT / "book/premium/estimator.ipynb", tmp_path)
+    assert " passed" in run(python, *NBVAL, "estimator.ipynb", cwd=tmp_path)
+
+
+def test_every_student_notebook_runs_against_a_wheel(tmp_path):
+    python = install(wheel_url, tmp_path)
+    student.main(tmp_path / "student")
+    assert " passed" in run(
+        python, *NBVAL, "-n", "auto", "--dist", "loadscope", cwd=tmp_path / "student"
+    )

@@ -89,10 +89,10 @@ def test_a_failing_refresh_leaves_the_file_alone(tmp_path):
 def test_a_failing_cell_fails_the_build_twice(tmp_path):
     for name in ("Makefile", "_config.yml"):
         shutil.copy(ROOT / name, tmp_path)
-    for name in ("book/_static", "book/reference"):
+    for name in ("book/_static", "book/_scripts"):
         shutil.copytree(ROOT / name, tmp_path / name)
-    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: chapter\n")
-    write_notebook(tmp_path / "chapter.ipynb", "1 / 0")
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/chapter\n")
+    write_notebook(tmp_path / "book/chapter.ipynb", "1 / 0")
     command = ["make", "book", "READY=", f"BIN={Path(sys.executable).parent}"]
     for _ in range(2):
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

@@ -10,6 +10,12 @@ from nbclient.exceptions import CellExecutionError
 BOOK = Path(__file__).resolve().parents[1]
 
 
+def notebooks(folder: Path) -> list[Path]:
+    return sorted(
+        path for path in folder.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts
+    )
+
+
 def refresh(path: Path) -> None:
     """The file changes only if every cell runs."""
     notebook = nbformat.read(path, as_version=4)
@@ -24,8 +30,7 @@ def refresh(path: Path) -> None:
 
 
 def main(names: list[str]) -> None:
-    every = (path for path in BOOK.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
-    paths = [Path(name) for name in names] or sorted(every)
+    paths = [Path(name) for name in names] or notebooks(BOOK)
     for path in paths:
         if path.suffix != ".ipynb" or not path.is_file():
             sys.exit(f"{path} is not a notebook; give the path of an .ipynb file.")

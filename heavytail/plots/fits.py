@@ -24,6 +24,11 @@ def qq(fit: TailFit, *, confidence_level: float = 0.95, ax: Axes | None = None) 
 
     On that scale the largest losses do not squash the rest. The band holds each point with the
     given probability if the fitted distribution is the true one.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> ax = ht.plots.qq(ht.fit_tail(ht.datasets.danish(), threshold=10))
     """
     outside = 1 - number_in_range(confidence_level, "confidence_level", 0, 1)
     observed = gpd.cumulative_hazard(exceedances_of(fit) - fit.threshold, fit.xi, fit.beta)
@@ -47,6 +52,11 @@ def fitted_tail(fit: TailFit, *, ax: Axes | None = None) -> Axes:
 
     Both axes are logarithmic, so a power law is a straight line. If the threshold is not
     positive, the loss axis is linear.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> ax = ht.plots.fitted_tail(ht.fit_tail(ht.datasets.danish(), threshold=10))
     """
     losses = exceedances_of(fit)
     curve = fit.threshold + gpd.excess_at(np.linspace(0, np.log(5 * fit.k), 200), fit.xi, fit.beta)
@@ -74,6 +84,11 @@ def profile_likelihood(
 
     ``quantity`` takes the fit and returns an estimate, as ``lambda f: ht.value_at_risk(f, 0.999)``
     does. The curve stops short where the quantity becomes infinite.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> ax = ht.plots.profile_likelihood(ht.fit_tail(ht.datasets.danish(), threshold=10))
     """
     exceedances_of(fit)
     z = normal_quantile(number_in_range(confidence_level, "confidence_level", 0, 1))

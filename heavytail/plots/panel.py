@@ -16,6 +16,11 @@ def diagnostics(fit: TailFit, *, axes: Any = None) -> np.ndarray:
 
     A dotted line marks the fit's threshold. It draws on ``axes``, which must be four, or on a new
     figure, and returns them as a 2 by 2 array.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> axes = ht.plots.diagnostics(ht.fit_tail(ht.datasets.danish(), threshold=10))
     """
     exceedances_of(fit)
     if axes is not None and np.size(axes) != 4:

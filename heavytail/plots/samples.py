@@ -28,6 +28,11 @@ def exponential_qq(x: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """The ordered values against exponential quantiles.
 
     An exponential tail is a straight line, a heavier one bends up, and a lighter one bends down.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> ax = ht.plots.exponential_qq(ht.datasets.danish())
     """
     return _against_exponential(one_sample(x), "value", ax)
 
@@ -36,6 +41,11 @@ def pareto_qq(x: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """The logarithms of the positive values against exponential quantiles.
 
     A power tail is a straight line whose slope is the tail index.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> ax = ht.plots.pareto_qq(ht.datasets.danish())
     """
     sample = one_sample(x)
     if sample.max() <= 0:
@@ -47,6 +57,11 @@ def max_to_sum(x: ArrayLike, powers: ArrayLike = (1, 2, 4), *, ax: Axes | None =
     """The largest of the first n absolute values, to a power, as a share of their sum.
 
     The ratio tends to zero just when the moment of that power is finite.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> ax = ht.plots.max_to_sum(ht.datasets.danish())
     """
     sizes, orders = np.abs(one_sample(x)), in_range(powers, "powers", 0, 20, "(]").ravel()
     if sizes.max() == 0:
@@ -76,6 +91,11 @@ def index_paths(
     ``methods`` are any of ``"hill"``, ``"moment"``, ``"pickands"`` and ``"gpd"``. Pickands'
     estimator is drawn at four times its own k. By default k runs from 10 to half the sample, or
     to half its positive values for an estimator that takes logarithms.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> ax = ht.plots.index_paths(ht.datasets.danish(), ["hill", "gpd"])
     """
     sample = one_sample(x)
     names = [one_of(m, "each method", _ESTIMATORS) for m in np.atleast_1d(methods).tolist()]

@@ -12,7 +12,13 @@ _PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 
 
 def use_style() -> None:
-    """Give every later figure the book's colour-blind-safe style, on an opaque white ground."""
+    """Give every later figure the book's colour-blind-safe style, on an opaque white ground.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> ht.plots.use_style()
+    """
     plt.rcParams.update(
         {
             "axes.prop_cycle": cycler(color=_PALETTE),

@@ -21,6 +21,11 @@ def mean_excess(x: ArrayLike, *, confidence_level: float = 0.95, ax: Axes | None
 
     Above a good threshold it is a straight line with slope xi / (1 - xi). The band is a normal
     one, and is too narrow when xi is near or above 1/2.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> ax = ht.plots.mean_excess(ht.datasets.danish())
     """
     z = normal_quantile(number_in_range(confidence_level, "confidence_level", 0, 1))
     descending = np.sort(one_sample(x))[::-1]
@@ -57,6 +62,11 @@ def threshold_stability(
 
     Above a good threshold it is level, up to noise. By default the thresholds leave from half the
     sample down to 15 exceedances.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> ax = ht.plots.threshold_stability(ht.datasets.danish())
     """
     sample = one_sample(x)
     given = _default_thresholds(sample) if thresholds is None else thresholds

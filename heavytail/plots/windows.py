@@ -28,6 +28,11 @@ def window_stability(
     It is level, up to noise, as far as the power law holds. The band is unreliable above the
     dotted line at -0.65, and the curve has a gap where the estimate is undefined. By default the
     reach runs over nine tenths of the data's range.
+
+    Examples
+    --------
+    >>> import heavytail as ht
+    >>> ax = ht.plots.window_stability(ht.datasets.temperatures(), tau=2)
     """
     sample = np.sort(one_sample(x))
     tau, a = number_in_range(tau, "tau", 1), number_in_range(a, "a", 0, ends="[)")

@@ -15,9 +15,9 @@ rng = np.random.default_rng(1)
 
 
 def compare(job, peer, target, ours, theirs, *, scale=1):
-    """The best of fifteen runs each, taken in turn. ``scale`` is how much more work ours does."""
-    runs = [[timeit.timeit(side, number=1) for side in (ours, theirs)] for _ in range(15)]
-    mine, other = np.min(runs, axis=0) * [1, scale]
+    """The best of fifteen runs each. ``scale`` is how much more work ours does."""
+    mine, other = (min(timeit.repeat(side, number=1, repeat=15)) for side in (ours, theirs))
+    other *= scale
     print(
         f"{job:<34}{mine * 1e3:9.2f} ms  {peer:<10}{other * 1e3:10.1f} ms"
         f"{other / mine:8.1f} ×  (target {target})"

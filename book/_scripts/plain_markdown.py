@@ -1,0 +1,97 @@
+"""Turns the book's MyST into Markdown that any Jupyter shows, with the book's own numbering."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import nbformat
+from pybtex.database import parse_file
+from pybtex.richtext import Text
+
+_DIRECTIVE = re.compile(r"(?ms)^(`{3,})\{([\w:]+)\} ?([^\n]*)\n((?::\w+: [^\n]*\n)*)(.*?)^\1$")
+_LABELLED = re.compile(
+    r"(?m)^`{3,}\{(?P<kind>[\w:]+)\}.*\n:label: (?P<label>\S+)$|^\$\$ \((?P<equation>[\w-]+)\)$"
+    r"|^\((?P<section>[\w-]+)\)=\n#+ (?P<title>.*)"
+)
+# In an f-string the braces of a role are doubled.
+_ROLE = re.compile(r"\{\{?(eq|ref|numref|doc|prf:ref|cite:t|cite:p)\}\}?`([^`]+)`")
+
+
+@dataclass
+class Index:
+    """What each label, page and citation is called."""
+
+    titles: dict[str, str] = field(default_factory=dict)
+    labels: dict[str, tuple[str, str]] = field(default_factory=dict)  # its name, and its page
+    citations: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+
+def index_of(book: Path, pages: list[Path]) -> Index:
+    index, seen = Index(), Counter[str]()
+    for path in book.rglob("*.md"):
+        index.titles[path.stem] = path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+    for path in pages:
+        cells = nbformat.read(path, as_version=4).cells
+        index.titles[path.stem] = cells[0].source.partition("\n")[0].lstrip("# ")
+        for cell in cells:
+            figure = cell.metadata.get("mystnb", {}).get("figure")
+            found = [("figure", figure["name"])] if figure else []
+            for match in _LABELLED.finditer(cell.source):
+                if match["section"]:
+                    index.labels[match["section"]] = f"“{match['title']}”", path.stem
+                else:
+                    kind = (match["kind"] or "math").removeprefix("prf:")
+                    found.append((kind, match["label"] or match["equation"]))
+            for kind, label in found:
+                seen[kind] += 1
+                name = f"({seen[kind]})" if kind == "math" else f"{kind.title()} {seen[kind]}"
+                index.labels[label] = name, path.stem
+    for key, entry in parse_file(book / "reference/references.bib").entries.items():
+        names = [
+            str(Text.from_latex(" ".join(p.prelast_names + p.last_names)))
+            for p in entry.persons["author"]
+        ]
+        authors = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
+        index.citations[key] = authors, entry.fields["year"]
+    return index
+
+
+def without_roles(text: str, index: Index, page: str) -> str:
+    def in_words(match: re.Match[str]) -> str:
+        role, target = match.groups()
+        if own_words := re.fullmatch(r"(?s)(.+?)\s*<.+>", target):
+            return own_words[1]
+        if role == "doc":
+            return f"“{index.titles[Path(target).name]}”"
+        if role.startswith("cite"):
+            return ("{} ({})" if role == "cite:t" else "({}, {})").format(*index.citations[target])
+        name, home = index.labels[target]
+        name = f"equation {name}" if role == "eq" else name
+        return name if home == page else f"{name} of “{index.titles[home]}”"
+
+    return _ROLE.sub(in_words, text)
+
+
+def plain(text: str, index: Index, page: str) -> str:
+    def numbered(formula: str, label: str) -> str:
+        return f"$$\n{formula.strip()}\n\\qquad {index.labels[label][0]}\n$$"
+
+    def directive(match: re.Match[str]) -> str:
+        _, kind, title, options, body = match.groups()
+        label = next(iter(re.findall(r":label: (\S+)", options)), "")
+        if kind == "math":
+            return numbered(body, label)
+        body = _DIRECTIVE.sub(directive, body).strip()
+        if kind == "prf:proof":
+            return f"*Proof.* {body}\n\n∎"
+        if kind == "exercise":
+            return f"### {index.labels[label][0]}. {title}\n\n{body}"
+        quoted = "\n".join(f"> {line}".rstrip() for line in body.split("\n"))
+        return f"> **{index.labels[label][0]}. {title}**\n>\n{quoted}"
+
+    text = re.sub(r"(?m)^\([\w-]+\)=\n", "", text)
+    text = re.sub(
+        r"(?m)^\$\$\n((?:(?!\$\$).*\n)+)\$\$ \(([\w-]+)\)$", lambda m: numbered(m[1], m[2]), text
+    )
+    return without_roles(_DIRECTIVE.sub(directive, text), index, page)
