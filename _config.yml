@@ -22,10 +22,12 @@ latex:
 
 sphinx:
   local_extensions:
+    for_print: book/_scripts
     scoreboard: book/_scripts
   config:
     # The whole list, to leave out sphinx_thebe, whose script raises an error on every page.
     extensions:
+      - for_print
       - jupyter_book
       - myst_nb
       - scoreboard
@@ -57,3 +59,21 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_title: Heavy Tails
+    latex_toplevel_sectioning: chapter
+    latex_domain_indices: false
+    # One running count of equations, since the papers' own are numbered by section.
+    numfig_secnum_depth: 0
+    latex_elements:
+      papersize: a4paper
+      # A figure inside a solution's box cannot float.
+      figure_align: H
+      fncychap: ""
+      fvset: \fvset{fontsize=\scriptsize}
+      extraclassoptions: openany,oneside
+      preamble: |
+        \usepackage{adjustbox}
+        \newcolumntype{T}{L}\setlength{\tymin}{2.2cm}
+      # The scoreboard is chapter 0, so that the numbers match the course guide's.
+      tableofcontents: |
+        \renewcommand{\contentsname}{Contents}\renewcommand{\bibname}{Works cited}
+        \sphinxtableofcontents\chapter*{Welcome}\setcounter{chapter}{-1}

@@ -5,9 +5,12 @@ import re
 from pathlib import Path
 
 import build
+import for_print
 import nbformat
+import pandas as pd
 import pytest
 import scoreboard
+from bs4 import BeautifulSoup
 from student import chapters
 
 import heavytail as ht
@@ -53,7 +56,7 @@ def test_every_exercise_is_marked_and_solved(path):
     text = "\n".join(cell.source for cell in nbformat.read(path, as_version=4).cells)
     kinds = "Proof|Computation|Judgement|Break the method"
     marked = re.findall(
-        rf"\{{exercise\}} (?:{kinds}) \((?:easy|medium|hard)\): .*\n:label: (\S+)", text
+        rf"\{{exercise\}} (?:{kinds}), (?:easy|medium|hard): .*\n:label: (\S+)", text
     )
     assert len(marked) == text.count("{exercise}") >= 4 and "{exercise} Break" in text
     assert marked == re.findall(r"\{solution-start\} (\S+)", text)
@@ -73,3 +76,12 @@ def test_without_tex_the_pdf_names_what_to_install(monkeypatch):
     monkeypatch.setenv("PATH", "")
     with pytest.raises(SystemExit, match="apt-get install latexmk texlive-xetex"):
         build.main("pdf")
+
+
+def test_a_table_is_typeset_with_its_spans_and_its_text_escaped():
+    index = pd.MultiIndex.from_tuples([("a", 1), ("a", 2)])
+    columns = pd.MultiIndex.from_tuples([("cover", "x"), ("cover", "y")])
+    html = pd.DataFrame([["95%", "$1"], ["k_2", "&"]], index, columns).to_html()
+    lines = for_print.as_latex(BeautifulSoup(html, "html.parser").table).split("\n")
+    assert r"\multicolumn{2}{c}{cover}" in lines[3]
+    assert lines[-3:-1] == [r"{}a & 1 & 95\% & \$1 \\", r"{}&2 & k\_2 & \& \\"]

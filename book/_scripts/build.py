@@ -12,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import yaml
+from for_print import ready_for_print, ready_preface
 from refresh import BOOK, notebooks, refresh
 
 ROOT = BOOK.parent
@@ -27,7 +28,7 @@ def check_tex() -> None:
     missing = [
         tool for tool in ("latexmk", "xelatex", "xindy", "kpsewhich") if not shutil.which(tool)
     ]
-    for name in () if missing else ("fncychap.sty", "lmodern.sty", "tgtermes.sty"):
+    for name in () if missing else ("adjustbox.sty", "fncychap.sty", "lmodern.sty", "tgtermes.sty"):
         if subprocess.run(["kpsewhich", name], capture_output=True).returncode:
             missing.append(name)
     if missing:
@@ -68,11 +69,17 @@ def main(target: str) -> None:
         faults = list(pool.map(run, sorted(notebooks(COPY), key=os.path.getsize, reverse=True)))
     if any(faults):
         sys.exit("\n".join(filter(None, faults)))
+    if target == "pdf":
+        for path in notebooks(COPY):
+            ready_for_print(path)
+        ready_preface(COPY / "book/welcome.md")
     command = [str(Path(sys.executable).with_name("jupyter-book")), "build", str(COPY)]
     options = ["--path-output", str(ROOT), "--builder", builder, "-W", "-n", "--keep-going"]
     result = BUILD / folder / ("index.html" if target == "html" else "heavy-tails.pdf")
     if subprocess.run(command + options).returncode or not result.is_file():
         sys.exit("The build failed.")
+    if target == "pdf" and b"undefined references" in result.with_suffix(".log").read_bytes():
+        sys.exit(f"The PDF has broken references; see {result.with_suffix('.log')}.")
     print(f"Open {result.as_uri()}")
 
 

@@ -56,7 +56,7 @@ def fill(text: str, papers: dict[str, Record]) -> str:
         "counts": table(
             [
                 "paper",
-                "numbers",
+                "all",
                 "reproduced",
                 "after correction",
                 "another quantity",
