@@ -231,7 +231,8 @@ def test_subtotals_go_and_total_losses_stay(read):
         "Partial,1\nPartial,4\nSouth total,5\nGrand total,16\n"
     )
     assert read(text).tolist() == [9, 2, 1, 4]
-    assert read("Kind,Loss\nTotal,9\nPartial,2\nPartial,3\nTotal,8\n").tolist() == [9, 2, 3, 8]
+    with pytest.warns(ht.SkippedRowsWarning, match="kept as claims"):
+        assert read("Kind,Loss\nTotal,9\nPartial,2\nPartial,3\nTotal,8\n").tolist() == [9, 2, 3, 8]
 
 
 @pytest.mark.parametrize("last", [",25", "Total paid to date,24"])

@@ -4,6 +4,7 @@ import re
 
 import nbformat
 import pytest
+
 import student
 
 
@@ -37,7 +38,7 @@ def test_no_solution_is_left_and_nothing_else_is_lost(folder, source):
     assert not any(cell.source or cell.outputs for cell in copy[first:] if cell.cell_type == "code")
     assert re.findall(r"(?m)^## .*", whole) == re.findall(r"(?m)^## .*", handed_out)
     shown = handed_out + str([cell.get("outputs") for cell in copy])
-    assert not re.search(r"```\{|:label:|\{[a-z:]+\}+`|\$\$ \(", shown)
+    assert not re.search(r"```\{|:label:|\{[a-z:]+\}+`|\$\$ \([a-z]+-|> \$\$\n", shown)
     for cell in copy:
         if cell.cell_type == "code":
             compile(cell.source, source.name, "exec")
@@ -46,7 +47,7 @@ def test_no_solution_is_left_and_nothing_else_is_lost(folder, source):
 def test_references_become_words(folder):
     text = "\n".join(cell.source for cell in cells_of(*folder.glob("*limits.ipynb")))
     assert "Hashorva and Hüsler (undated)" in text
-    assert re.search(r"equation \(\d+\) of “Counting near the maximum”", text)
+    assert re.search(r"\(\d+\) of “Counting near the maximum”", text)
 
 
 def test_answers_are_never_overwritten(folder):

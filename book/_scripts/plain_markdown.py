@@ -67,7 +67,6 @@ def without_roles(text: str, index: Index, page: str) -> str:
         if role.startswith("cite"):
             return ("{} ({})" if role == "cite:t" else "({}, {})").format(*index.citations[target])
         name, home = index.labels[target]
-        name = f"equation {name}" if role == "eq" else name
         return name if home == page else f"{name} of “{index.titles[home]}”"
 
     return _ROLE.sub(in_words, text)
@@ -84,9 +83,13 @@ def plain(text: str, index: Index, page: str) -> str:
             return numbered(body, label)
         body = _DIRECTIVE.sub(directive, body).strip()
         if kind == "prf:proof":
-            return f"*Proof.* {body}\n\n∎"
+            return f"*Proof.* {body}" + ("\n\n∎" if body.endswith("$$") else " ∎")
         if kind == "exercise":
             return f"### {index.labels[label][0]}. {title}\n\n{body}"
+        # Jupyter would read the quotation's marks as part of a formula that spans lines.
+        body = re.sub(
+            r"(?ms)^\$\$\n(.*?)\n\$\$$", lambda m: f"$$ {' '.join(m[1].split())} $$", body
+        )
         quoted = "\n".join(f"> {line}".rstrip() for line in body.split("\n"))
         return f"> **{index.labels[label][0]}. {title}**\n>\n{quoted}"
 

@@ -98,14 +98,7 @@ def find_totals(amounts: Floats, labels: dict[int, str]) -> Totals:
             ):
                 (certain if named else probable).append(row)
                 present[row] = False
-    suspect = [
-        row
-        for row, label in sorted(labels.items())
-        if present[row]
-        and _SUM.search(label)
-        and len(label.split()) <= 3
-        and (uses[label] == 1 or "sub" in label)
-    ]
+    suspect = [row for row in sorted(labels) if present[row] and _SUM.search(labels[row])]
     return Totals(certain, probable, suspect)
 
 

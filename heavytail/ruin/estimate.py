@@ -119,7 +119,7 @@ def _tail_of_claims(claims: Floats) -> tuple[Floats, Floats]:
     levels = ordered[:, max(n - 1 - round(n ** (2 / 3)), 0)]
     with silenced():
         fit = fit_exceedances(split_at(ordered, np.arange(len(ordered)), levels, levels.shape))
-    capped = ordered[:, -1] == ordered[:, max(n - 2, 0)]  # a tie at the top is a policy limit
+    capped = ordered[:, -1] == ordered[:, max(n - 3, 0)]  # ties at the top are a policy limit
     score = np.where(capped, -np.inf, fit.xi * np.sqrt(fit.k))
     return score, np.where(score > -_HEAVY_FROM, fit.beta / (1 - np.minimum(fit.xi, 0.5)), 0)
 
