@@ -4,16 +4,16 @@ import inspect
 import re
 from pathlib import Path
 
-import build
-import for_print
 import nbformat
 import pandas as pd
 import pytest
-import scoreboard
 from bs4 import BeautifulSoup
-from student import chapters
 
+import build
+import for_print
 import heavytail as ht
+import scoreboard
+from student import chapters
 
 ROOT = Path(__file__).resolve().parents[1]
 # Counted from the papers' tables and captions.

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+
 import student
 
 pytestmark = pytest.mark.install

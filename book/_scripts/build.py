@@ -12,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import yaml
+
 from for_print import ready_for_print, ready_preface
 from refresh import BOOK, notebooks, refresh
 

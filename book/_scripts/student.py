@@ -10,6 +10,7 @@ import nbformat
 import yaml
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
+
 from plain_markdown import Index, index_of, plain, without_roles
 from refresh import BOOK
 
