@@ -1,7 +1,6 @@
 """Three estimators of the tail index from the largest values: Hill, moment and Pickands."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -46,9 +45,9 @@ def hill_index(x: ArrayLike, k: ArrayLike | None = None, *, axis: int = LAST_AXI
     array([0.536, 0.631, 0.734])
     """
     used, (xi,), rounded = _log_moments(x, k, axis, 1, pareto_split)
-    error = np.sqrt(used, out=np.empty(xi.shape))
-    with np.errstate(all="ignore"):
-        np.divide(xi, error, out=error)
+
+    def error() -> Floats:
+        return xi / np.sqrt(used)
 
     def exact(level: float) -> tuple[Floats, Floats]:
         low, high = (used * xi / gammaincinv(used, (1 + side * level) / 2) for side in (1, -1))
@@ -182,21 +181,37 @@ def _log_moments(
 def _moment_paths(top: Floats, orders: int) -> list[Floats]:
     """Column k holds a moment of the log excesses over column k. The first overwrites ``top``."""
     paths, largest = [top] + [np.empty_like(top) for _ in range(orders - 1)], top[:, :1].copy()
-    totals, width = np.zeros((orders, len(top), 1)), max(_BLOCK_VALUES // len(top), 256)
+    width = min(max(_BLOCK_VALUES // len(top), 256), top.shape[1])
+    width += width % 2
+    # The terms start at column 2. Column 1 carries the sum of the earlier blocks.
+    terms, ranks = np.zeros((orders, len(top), width + 2)), np.arange(1.0, width + 1)
     for start in range(1, top.shape[1], width):
-        block = slice(start, start + width)
-        depth = np.log(largest / top[:, block])  # from the largest, so no digits go on the units
-        ranks, means = np.arange(start, start + depth.shape[1], dtype=np.float64), []
-        for order in range(orders):
-            terms = depth**2 if order else depth
-            sums = np.cumsum(terms, axis=1)
-            sums += totals[order]
-            totals[order] = sums[:, -1:]
-            means.append((sums - terms) / ranks)
-        np.subtract(depth, means[0], out=top[:, block])
+        first = top[:, start : start + width]
+        size = first.shape[1]
+        depth = terms[0, :, 2 : size + 2]
+        np.divide(largest, first, out=depth)  # from the largest, so no digits go on the units
+        np.log(depth, out=depth)
         if orders == 2:
-            paths[1][:, block] = top[:, block] ** 2 + means[1] - means[0] ** 2
+            np.square(depth, out=terms[1, :, 2 : size + 2])
+        sums = _running_sums(terms)
+        terms[..., 1] = sums[..., size]
+        means = sums[..., :size]
+        means /= ranks[:size]
+        ranks += size
+        np.subtract(depth, means[0], out=first)
+        if orders == 2:
+            paths[1][:, start : start + size] = first**2 + means[1] - means[0] ** 2
     return paths
+
+
+def _running_sums(terms: Floats) -> Floats:
+    """``cumsum(terms)[..., 1:]`` for an even number of terms, in half the time.
+
+    Each addition waits for the last. Read as complex numbers, the even and the odd terms are
+    summed side by side.
+    """
+    alternate = np.cumsum(terms.view(np.complex128), axis=-1).view(np.float64)
+    return alternate[..., 1:] + alternate[..., :-1]
 
 
 def _rounded(ordered: Floats, levels: Floats, shape: tuple[int, ...]) -> Problem:
@@ -225,7 +240,7 @@ def _moment_split(samples: Floats) -> Exceedances:
 def _estimate(
     name: str,
     xi: Floats,
-    error: Floats,
+    error: Floats | Callable[[], Floats],
     k: Integers,
     fault: str,
     rounded: Problem,
@@ -237,6 +252,10 @@ def _estimate(
         ),
         rounded,
     )
-    wald = partial(normal_interval, xi, error)
+
+    def wald(level: float) -> tuple[Floats, Floats]:
+        return normal_interval(xi, error() if callable(error) else error, level)
+
     rules = {"default": exact or wald, "wald": wald}
-    return Estimate(frozen(xi), frozen(error), f"Tail index, {name}", frozen(k), note, rules)
+    spread = error if callable(error) else frozen(error)
+    return Estimate(frozen(xi), spread, f"Tail index, {name}", frozen(k), note, rules)

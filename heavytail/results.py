@@ -25,6 +25,23 @@ class ConfidenceInterval(NamedTuple):
     high: NumberOrArray
 
 
+class _Deferred:
+    """A field that may be given as a function, which is called when the field is first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __set__(self, instance: object, value: Any) -> None:
+        vars(instance)[self.name] = value
+
+    def __get__(self, instance: object, owner: type | None = None) -> NumberOrArray:
+        if instance is None:
+            raise AttributeError(self.name)  # so that the dataclass sees no default
+        if callable(pending := vars(instance)[self.name]):
+            vars(instance)[self.name] = frozen(pending())
+        return vars(instance)[self.name]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate:
     """A point estimate with its uncertainty, for one sample or a batch.
@@ -45,8 +62,8 @@ class Estimate:
     """
 
     value: NumberOrArray
-    standard_error: NumberOrArray
-    method: str
+    standard_error: NumberOrArray = _Deferred()
+    method: str  # type: ignore[misc]
     k: NumberOrArray = None
     note: str = ""
     _intervals: Mapping[str, IntervalRule] = field(default_factory=dict)

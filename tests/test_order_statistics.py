@@ -110,3 +110,23 @@ def test_coarse_rounding_is_reported(estimator):
 def test_no_positive_values_to_choose_from(estimator):
     with pytest.raises(ValueError, match="0 different positive"):
         estimator(-np.arange(50))
+
+
+@pytest.mark.parametrize(("rows", "n"), [(1, 2**15 + 1), (1, 2**15 + 2), (3, 11_000), (70, 600)])
+def test_a_path_is_right_across_its_blocks(rows, n):
+    x, ks = stats.pareto(1).rvs((rows, n), random_state=n), np.arange(2, n)
+    logs = np.log(np.sort(x)[:, ::-1].astype(np.longdouble))
+    level = logs[:, 2:]
+    mean, square = (np.cumsum(logs**order, axis=1)[:, 1:-1] / ks for order in (1, 2))
+    first, second = mean - level, square - 2 * mean * level + level**2
+    assert_allclose(ht.hill_index(x, ks).value, first.astype(float), 1e-9)
+    expected = first + 1 - 0.5 / (1 - first**2 / second)
+    assert_allclose(ht.moment_index(x, ks).value[:, 3:], expected[:, 3:].astype(float), 1e-6, 1e-8)
+
+
+def test_hills_standard_error_is_unmoved_by_later_changes_to_the_inputs():
+    x, ks = 2.0 ** np.arange(10), np.array([1, 4, 9])
+    found = ht.hill_index(x, ks)
+    x[:], ks[:] = 1, 2
+    assert found.standard_error == approx(np.log(2) * np.array([1 / 1, 2.5 / 2, 5 / 3]))
+    assert not found.standard_error.flags.writeable

@@ -61,7 +61,7 @@ def renewal_function(distribution: Any, t: ArrayLike) -> NumberOrArray:
         if exact.any():
             count[exact] = _on_lattice(distribution, times[exact], step)
         if not exact.all():
-            count[~exact], error[~exact] = _by_halving(distribution, times[~exact])
+            count[~exact], error[~exact] = _by_halving(distribution, times[~exact], positive)
     if not np.isfinite(count).all():
         raise ValueError("the distribution's survival function is not finite between 0 and t.")
     report(
@@ -86,9 +86,8 @@ def _on_lattice(distribution: Any, times: Floats, step: float) -> Floats:
     return np.where(survival[index] < survival[0], np.cumsum(masses)[index], 0)
 
 
-def _by_halving(distribution: Any, times: Floats) -> tuple[Floats, Floats]:
+def _by_halving(distribution: Any, times: Floats, positive: float) -> tuple[Floats, Floats]:
     """The count for the positive waits alone, and an estimate of its relative error."""
-    positive = survival_at(distribution, 0)
 
     def survival(x: Floats) -> Floats:
         return survival_at(distribution, x) / positive
@@ -99,7 +98,8 @@ def _by_halving(distribution: Any, times: Floats) -> tuple[Floats, Floats]:
     if is_discrete(distribution):
         first = 1 - survival(times)
     else:  # the cdf keeps the digits of a tiny probability
-        first = (distribution.cdf(times) - distribution.cdf(0)) / positive
+        below = distribution.cdf(np.append(0, times))
+        first = (below[1:] - below[0]) / positive
     count, error = first.copy(), np.where(first < TOLERANCE / 100, first, np.inf)
     todo = np.flatnonzero(error > TOLERANCE)
     t, first = times[todo], first[todo]

@@ -12,7 +12,7 @@ _MOST_HALVINGS = 200
 _MOST_PIECES = 1 << 20
 _BLOCK_CELLS = 1 << 16
 _FEWEST_FOR_TABLE = 100
-_QUARTERS = np.array([[0.25], [0.75]])
+_QUARTERS = np.array([[0.25], [0.5], [0.75]])
 
 
 def check_law(
@@ -107,14 +107,16 @@ def cell_integrals(
 
 
 def _adapt(f: Callable[[Floats], Floats], edges: Floats, tolerance: Floats | float) -> Floats:
-    at_edges, widths = f(edges), np.diff(edges)
-    left, width, start, end = (
-        a.ravel() for a in (edges[..., :-1], widths, at_edges[..., :-1], at_edges[..., 1:])
-    )
+    widths = np.diff(edges)
+    left, width = edges[..., :-1].ravel(), widths.ravel()
+    # One call, since scipy's checks cost more than a few hundred values.
+    values = f(np.concatenate([edges.ravel(), (left + width * _QUARTERS).ravel()]))
+    at_edges = values[: edges.size].reshape(edges.shape)
+    start, end = at_edges[..., :-1].ravel(), at_edges[..., 1:].ravel()
+    early, middle, late = values[edges.size :].reshape(3, -1)
     allowed = np.broadcast_to(tolerance, widths.shape).ravel()
-    cell, total, middle = np.arange(width.size), np.zeros(width.size), f(left + width / 2)
+    cell, total = np.arange(width.size), np.zeros(width.size)
     for depth in range(_MOST_HALVINGS + 1):
-        early, late = f(left + width * _QUARTERS)
         fine = width * (start + 4 * (early + late) + 2 * middle + end) / 12
         change = fine - width * (start + 4 * middle + end) / 6
         rough = np.flatnonzero(np.abs(change) > allowed + 1e-13 * np.abs(fine))
@@ -133,4 +135,5 @@ def _adapt(f: Callable[[Floats], Floats], edges: Floats, tolerance: Floats | flo
             np.concatenate([middle[rough], end[rough]]),
         )
         middle = np.concatenate([early[rough], late[rough]])
+        early, late = f(left + width * _QUARTERS[::2])
     return total.reshape(widths.shape)
