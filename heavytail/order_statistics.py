@@ -90,7 +90,8 @@ def pickands_index(x: ArrayLike, k: ArrayLike | None = None, *, axis: int = LAST
 
     Examples
     --------
-    >>> pickands_index(1 / np.arange(1, 101), 10).value
+    >>> import numpy as np, heavytail as ht
+    >>> ht.pickands_index(1 / np.arange(1, 101), 10).value
     1.0
     """
     samples = as_samples(x, axis)

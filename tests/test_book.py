@@ -1,9 +1,11 @@
 """The scoreboard, the exercises and the reference pages are complete."""
 
+import doctest
 import inspect
 import re
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import nbformat
 import pandas as pd
 import pytest
@@ -62,14 +64,21 @@ def test_every_exercise_is_marked_and_solved(path):
     assert marked == re.findall(r"\{solution-start\} (\S+)", text)
 
 
-def test_every_public_function_is_listed_with_an_example():
+def test_every_public_name_is_listed():
     page = (ROOT / "book/reference/api.md").read_text()
     assert [
         name for name in ht.__all__ if not re.search(rf"auto\w+:: (heavytail\.)?{name}\b", page)
     ] == []
-    for module in (ht, ht.plots, ht.datasets):
-        functions = filter(inspect.isfunction, (getattr(module, name) for name in module.__all__))
-        assert [f.__name__ for f in functions if ">>>" not in f.__doc__] == []
+
+
+@pytest.mark.parametrize("module", [ht, ht.plots, ht.datasets], ids=lambda module: module.__name__)
+def test_every_public_function_has_an_example_that_runs_when_pasted(module):
+    for function in filter(inspect.isfunction, (getattr(module, name) for name in module.__all__)):
+        pasted = doctest.DocTestParser().get_doctest(function.__doc__, {}, "example", None, 0)
+        with plt.rc_context():
+            failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(pasted)
+        plt.close("all")
+        assert tried and not failed, function.__name__
 
 
 def test_without_tex_the_pdf_names_what_to_install(monkeypatch):

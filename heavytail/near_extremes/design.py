@@ -32,7 +32,8 @@ def near_extreme_variance(
 
     Examples
     --------
-    >>> round(near_extreme_variance(-1, a=0.5, b=3, tau=2, endpoint=10), 2)
+    >>> import heavytail as ht
+    >>> round(ht.near_extreme_variance(-1, a=0.5, b=3, tau=2, endpoint=10), 2)
     5.83
     """
     index, end = in_range(xi, "xi", -100, 0), in_range(endpoint, "endpoint", 0)
@@ -63,7 +64,8 @@ def near_extreme_windows(xi: float, reach: float, *, skip: float = 0) -> Windows
 
     Examples
     --------
-    >>> [round(value, 2) for value in near_extreme_windows(-1, reach=6)]
+    >>> import heavytail as ht
+    >>> [round(value, 2) for value in ht.near_extreme_windows(-1, reach=6)]
     [0.0, 1.22, 4.92]
     """
     power = -1 / number_in_range(xi, "xi", -100, 0)

@@ -47,9 +47,10 @@ def fit_truncated_exponential(
 
     Examples
     --------
+    >>> import heavytail as ht
     >>> from scipy import stats
     >>> x = stats.truncexpon(b=2, scale=5).rvs(5000, random_state=1)  # it ends at 10
-    >>> low, high = fit_truncated_exponential(x, a=1, width=2, tau=6).rate.confidence_interval()
+    >>> low, high = ht.fit_truncated_exponential(x, a=1, width=2, tau=6).rate.confidence_interval()
     >>> low < 1 / 5 < high
     True
     """

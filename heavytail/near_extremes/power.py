@@ -52,7 +52,8 @@ def near_extreme_index(
 
     Examples
     --------
-    >>> near_extreme_index(np.arange(1000), a=0, b=100, tau=5)
+    >>> import numpy as np, heavytail as ht
+    >>> ht.near_extreme_index(np.arange(1000), a=0, b=100, tau=5)
     Near-extreme tail index
       estimate        -1
       standard error  0.0556
@@ -85,7 +86,8 @@ def near_extreme_endpoint(
 
     Examples
     --------
-    >>> round(near_extreme_endpoint(np.arange(1000), a=0, b=100, tau=5).value)
+    >>> import numpy as np, heavytail as ht
+    >>> round(ht.near_extreme_endpoint(np.arange(1000), a=0, b=100, tau=5).value)
     1000
     """
     a, b, tau = checked_windows(a, b, tau)

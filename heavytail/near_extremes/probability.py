@@ -30,7 +30,8 @@ def count_near_extremes(
 
     Examples
     --------
-    >>> count_near_extremes([1, 6, 7, 8, 10], a=2, b=4)
+    >>> import heavytail as ht
+    >>> ht.count_near_extremes([1, 6, 7, 8, 10], a=2, b=4)
     2
     """
     a, b, _ = checked_windows(a, b)
@@ -49,7 +50,8 @@ def near_extreme_probability(
 
     Examples
     --------
-    >>> near_extreme_probability(np.arange(1000), a=0, b=100).value
+    >>> import numpy as np, heavytail as ht
+    >>> ht.near_extreme_probability(np.arange(1000), a=0, b=100).value
     0.1
     """
     a, b, _ = checked_windows(a, b)

@@ -67,6 +67,7 @@ def fitted_tail(fit: TailFit, *, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="loss", ylabel="probability of a larger loss", yscale="log")
     if fit.threshold > 0:
         ax.set_xscale("log")
+    if fit.threshold > 0 and losses[-1] < 1e4:  # longer numbers are clearer as powers of ten
         ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
     ax.legend()

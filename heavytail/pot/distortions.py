@@ -40,7 +40,8 @@ def tvar_distortion(p: float) -> Distortion:
 
     Examples
     --------
-    >>> tvar_distortion(0.75)([0.125, 0.5])
+    >>> import heavytail as ht
+    >>> ht.tvar_distortion(0.75)([0.125, 0.5])
     array([0.5, 1. ])
     """
     p = number_in_range(p, "p", 0, 1, "[)")
@@ -53,7 +54,8 @@ def ph_distortion(rho: float) -> Distortion:
 
     Examples
     --------
-    >>> ph_distortion(2)(0.25)
+    >>> import heavytail as ht
+    >>> ht.ph_distortion(2)(0.25)
     0.5
     """
     rho = number_in_range(rho, "rho", 1, ends="[)")
@@ -68,7 +70,8 @@ def dual_power_distortion(rho: float) -> Distortion:
 
     Examples
     --------
-    >>> dual_power_distortion(2)(0.5)
+    >>> import heavytail as ht
+    >>> ht.dual_power_distortion(2)(0.5)
     0.75
     """
     rho = number_in_range(rho, "rho", 1, 1e6, "[]")
@@ -85,7 +88,8 @@ def wang_distortion(shift: float) -> Distortion:
 
     Examples
     --------
-    >>> round(wang_distortion(1)(0.5), 4)
+    >>> import heavytail as ht
+    >>> round(ht.wang_distortion(1)(0.5), 4)
     0.8413
     """
     shift = number_in_range(shift, "shift", 0, 10, "[]")

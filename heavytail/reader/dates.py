@@ -111,8 +111,9 @@ def waits_between(losses: pd.Series | pd.DatetimeIndex, *, start: Any = None) ->
 
     Examples
     --------
+    >>> import pandas as pd, heavytail as ht
     >>> dates = pd.to_datetime(["2024-03-01", "2024-02-27", "2024-03-01"])
-    >>> waits_between(pd.Series([5.0, 2.0, 9.0], dates)).tolist()
+    >>> ht.waits_between(pd.Series([5.0, 2.0, 9.0], dates)).tolist()
     [3.0, 0.0]
     """
     dates = losses

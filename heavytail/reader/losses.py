@@ -60,11 +60,12 @@ def read_losses(
 
     Examples
     --------
+    >>> import heavytail as ht
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "claims.csv")
     ...     _ = path.write_text("Date;Paid\\n31.1.2024;1.250,50\\n2.2.2024;(80)\\nTotal;1.170,50")
-    ...     read_losses(path, "paid", date_column="date").tolist()
+    ...     ht.read_losses(path, "paid", date_column="date").tolist()
     [1250.5, -80.0]
     """
     for name, value in {"column": column, "date_column": date_column, "sheet": sheet}.items():

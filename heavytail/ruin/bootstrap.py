@@ -94,7 +94,7 @@ def tail_bootstrap(
 
     Examples
     --------
-    >>> import heavytail as ht
+    >>> import numpy as np, heavytail as ht
     >>> result = ht.tail_bootstrap(np.log(ht.datasets.danish()), 200, rng=1)
     >>> round(result.estimate, 2), round(result.lower_bound(0.95), 1)
     (1.47, 1.3)

@@ -40,7 +40,7 @@ def tail_coefficient(
 
     Examples
     --------
-    >>> import heavytail as ht
+    >>> import numpy as np, heavytail as ht
     >>> round(ht.tail_coefficient(np.log(ht.datasets.danish()), 200).value, 4)
     1.4667
     """

@@ -25,7 +25,8 @@ def cycle_maxima(claims: ArrayLike, waits: ArrayLike, premium_rate: float) -> Fl
 
     Examples
     --------
-    >>> cycle_maxima([3, 2, 0, 1, 9], [1, 1, 5, 2, 1], premium_rate=1)
+    >>> import heavytail as ht
+    >>> ht.cycle_maxima([3, 2, 0, 1, 9], [1, 1, 5, 2, 1], premium_rate=1)
     array([3., 0.])
     """
     steps = net_claims(claims, waits, premium_rate, LAST_AXIS)
@@ -87,7 +88,8 @@ def cohen_distribution(mean_claim: float, loading: float) -> Any:
 
     Examples
     --------
-    >>> float(cohen_distribution(10_000, loading=1.4).cdf(0).round(4))
+    >>> import heavytail as ht
+    >>> float(ht.cohen_distribution(10_000, loading=1.4).cdf(0).round(4))
     0.7059
     """
     from .cohen import cohen  # scipy.stats is slow to import

@@ -60,8 +60,9 @@ def estimate_adjustment_coefficient(
 
     Examples
     --------
+    >>> import numpy as np, heavytail as ht
     >>> claims, waits = np.random.default_rng(1).exponential(size=(2, 20_000))
-    >>> low, high = estimate_adjustment_coefficient(claims, waits, 1.2).confidence_interval()
+    >>> low, high = ht.estimate_adjustment_coefficient(claims, waits, 1.2).confidence_interval()
     >>> low < 1 / 6 < high
     True
     """

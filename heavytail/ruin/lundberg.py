@@ -23,7 +23,8 @@ def lundberg_bound(coefficient: ArrayLike | Estimate, capital: ArrayLike) -> Num
 
     Examples
     --------
-    >>> round(lundberg_bound(1 / 6, 10), 4)
+    >>> import heavytail as ht
+    >>> round(ht.lundberg_bound(1 / 6, 10), 4)
     0.1889
     """
     reserve = in_range(capital, "capital", 0, 1e100, "[]")
@@ -43,7 +44,8 @@ def lundberg_capital(coefficient: ArrayLike | Estimate, probability: ArrayLike) 
 
     Examples
     --------
-    >>> round(lundberg_capital(1 / 6, 0.005), 1)
+    >>> import heavytail as ht
+    >>> round(ht.lundberg_capital(1 / 6, 0.005), 1)
     31.8
     """
     logs = -np.log(in_range(probability, "probability", 0, 1))

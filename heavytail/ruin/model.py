@@ -28,8 +28,9 @@ def adjustment_coefficient(claims: Any, waits: Any, premium_rate: float) -> floa
 
     Examples
     --------
+    >>> import heavytail as ht
     >>> from scipy import stats
-    >>> round(adjustment_coefficient(stats.expon(), stats.expon(), 1.2), 6)
+    >>> round(ht.adjustment_coefficient(stats.expon(), stats.expon(), 1.2), 6)
     0.166667
     """
     from scipy.optimize import brentq  # slow to import

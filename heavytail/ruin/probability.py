@@ -37,8 +37,9 @@ def ruin_probability(
 
     Examples
     --------
+    >>> import heavytail as ht
     >>> from scipy import stats
-    >>> ruin_probability(stats.gamma(2, scale=0.5), stats.expon(), 1.2, [0, 10]).round(5)
+    >>> ht.ruin_probability(stats.gamma(2, scale=0.5), stats.expon(), 1.2, [0, 10]).round(5)
     array([0.83333, 0.08821])
     """
     rate, mean_claim, mean_wait = checked_model(claims, waits, premium_rate)

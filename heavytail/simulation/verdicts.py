@@ -56,8 +56,9 @@ def plausible_range(
 
     Examples
     --------
+    >>> import numpy as np, heavytail as ht
     >>> covered = np.arange(10_000) < 9_500
-    >>> low, high = plausible_range(covered, size=200, rng=1)
+    >>> low, high = ht.plausible_range(covered, size=200, rng=1)
     >>> low < 0.92 < 0.98 < high
     True
     """
@@ -111,9 +112,10 @@ def verdict(
 
     Examples
     --------
-    >>> verdict("0.85", {"k = 50": (0.61, 0.78), "k = 100": (0.74, 0.88)})
+    >>> import heavytail as ht
+    >>> ht.verdict("0.85", {"k = 50": (0.61, 0.78), "k = 100": (0.74, 0.88)})
     Verdict(label='reproduced', readings=('k = 100',))
-    >>> verdict("3.775", (3.5, 3.6), corrected="3.571").label
+    >>> ht.verdict("3.775", (3.5, 3.6), corrected="3.571").label
     'reproduced after correction'
     """
     attempts = [(REPRODUCED, _fitting(published, readings))]
