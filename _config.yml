@@ -23,12 +23,14 @@ latex:
 sphinx:
   local_extensions:
     for_print: book/_scripts
+    line_breaks: book/_scripts
     scoreboard: book/_scripts
   config:
     # The whole list, to leave out sphinx_thebe, whose script raises an error on every page.
     extensions:
       - for_print
       - jupyter_book
+      - line_breaks
       - myst_nb
       - scoreboard
       - sphinx.ext.autodoc

@@ -25,6 +25,15 @@ FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+CUT_OFF_CODE = """[...document.querySelectorAll('.cell_input pre')]
+    .filter(code => code.scrollWidth > code.clientWidth).map(code => code.textContent)"""
+STRANDED_PUNCTUATION = """[...document.querySelectorAll('article span.math')].filter(formula => {
+    const after = formula.nextSibling, mark = document.createRange();
+    if (!/^[.,;:?)]/.test(after?.nodeValue ?? '') || !formula.offsetWidth) return false;
+    mark.setStart(after, 0);
+    mark.setEnd(after, 1);
+    return mark.getBoundingClientRect().left < formula.getBoundingClientRect().right - 5;
+}).map(formula => formula.parentElement.textContent)"""
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +69,7 @@ def read(page, name):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_maths_images_and_links(page, name):
+def test_maths_code_images_and_links(page, name):
     read(page, name)
     assert page.locator("mjx-merror").count() == 0
     # MathJax shows an unknown macro in red and does not call it an error.
@@ -68,6 +77,8 @@ def test_maths_images_and_links(page, name):
     assert page.locator("article .math:not(:has(mjx-container))").count() == 0
     assert "$" not in "".join(page.locator("article p").all_text_contents())
     assert page.evaluate("[...document.images].filter(i => !i.naturalWidth).map(i => i.src)") == []
+    assert page.evaluate(CUT_OFF_CODE) == []
+    assert page.evaluate(STRANDED_PUNCTUATION) == []
     for link in set(page.evaluate("[...document.querySelectorAll('a[href]')].map(a => a.href)")):
         parts = urlsplit(link)
         if parts.scheme == "file":
